@@ -1,0 +1,6 @@
+"""``python -m symbwt``."""
+
+from symbwt.cli import main
+
+if __name__ == "__main__":
+    main()

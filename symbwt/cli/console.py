@@ -1,0 +1,57 @@
+"""What commands print: results to standard output, progress and warnings to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import click
+from rich import box
+from rich.console import Console
+from rich.progress import track
+from rich.table import Table
+from rich.text import Text
+
+Item = TypeVar("Item")
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
+# Wide enough that no cell is ever cut: a truncated number is worse than a wrapped line.
+_UNLIMITED_WIDTH = 100_000
+
+
+def print_line(text: str = "") -> None:
+    """Print a line of the result, escaping what the terminal's encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def print_warning(message: str) -> None:
+    click.echo(f"symbwt: warning: {message}", err=True)
+
+
+def print_json(result: Any) -> None:
+    """Print strict JSON; NumPy arrays and scalars become lists and numbers."""
+    click.echo(json.dumps(result, indent=2, allow_nan=False, default=lambda item: item.tolist()))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = "l") -> None:
+    """Print a table. `align` has an "l" or "r" for each leading column; the rest align right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header, side in zip(headers, align.ljust(len(headers), "r"), strict=True):
+        table.add_column(Text(header), justify="left" if side == "l" else "right")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console = Console(width=_UNLIMITED_WIDTH)
+    with console.capture() as capture:
+        console.print(table)
+    for line in capture.get().splitlines():
+        print_line(line.rstrip())
+
+
+def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
+    """Iterate with a progress bar, when standard error is a terminal."""
+    console = Console(stderr=True)
+    yield from track(
+        items, description, total, console=console, transient=True, disable=not console.is_terminal
+    )

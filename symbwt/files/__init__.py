@@ -1,0 +1,1 @@
+"""Reading users' files; writing designs, filters and figures."""

@@ -1,0 +1,1 @@
+"""Filter banks, transforms, signal statistics and gains, on the generated kernels."""

@@ -1,0 +1,1 @@
+"""Solvers: nearest to a target matrix, and largest coding gain."""
