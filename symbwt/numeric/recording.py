@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from symbwt.numeric.arrays import FloatArray
 
-LUMA_WEIGHTS = np.array([0.299, 0.587, 0.114])  # ITU-R BT.601
+# ITU-R BT.601. Whole numbers keep the sum exact, so a grey image saved as RGB reads as the same bits.
+_LUMA_THOUSANDTHS = np.array([299.0, 587.0, 114.0])
+LUMA_WEIGHTS = _LUMA_THOUSANDTHS / 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,6 @@ class Recording:
         """A fresh float64 copy of the samples in `window`; luma for a colour image."""
         samples: FloatArray = self.stored[window].astype(np.float64)
         if samples.ndim == 3:
-            samples = samples @ LUMA_WEIGHTS
+            return samples @ _LUMA_THOUSANDTHS / (1000 * self.full_scale)
         samples /= self.full_scale
         return samples

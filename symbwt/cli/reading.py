@@ -1,0 +1,61 @@
+"""The options that say how input files are read, shared by every command."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, get_args
+
+import click
+
+from symbwt.files.options import DEFAULTS, Decimal, Layout, ReadOptions
+
+Command = Callable[..., Any]
+
+
+def _limit(unit: str, what: str) -> dict[str, Any]:
+    default = getattr(DEFAULTS, f"max_{unit}")
+    text = f"Refuse {what} of more than N {unit}.  [default: {default:.0e}]".replace("e+0", "e")
+    return {"type": float, "metavar": "N", "default": default, "help": text}
+
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "column": {
+        "multiple": True,
+        "metavar": "NAME|N",
+        "help": "Read this column or channel, by name or by number from 1. Repeat for several.",
+    },
+    "variable": {"metavar": "NAME", "help": "Read this variable of a .mat or .npz file."},
+    "page": {"type": int, "metavar": "N", "help": "Read this page or frame, counted from 1."},
+    "layout": {
+        "type": click.Choice(get_args(Layout)),
+        "help": "Whether a table or 2-D array is one image, or a signal in each column or row.",
+    },
+    "decimal": {
+        "type": click.Choice(get_args(Decimal)),
+        "help": "The decimal mark of a text file, where the file leaves it open.",
+    },
+    "encoding": {"metavar": "NAME", "help": "The code page of a text file, such as cp1251."},
+    "max_pixels": _limit("pixels", "an image"),
+    "max_samples": _limit("samples", "a signal file"),
+    "max_bytes": _limit("bytes", "a file"),
+}
+
+
+def _reading(*names: str) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_options(*arguments: Any, **keywords: Any) -> Any:
+            options = ReadOptions(**{name: keywords.pop(name) for name in names})
+            return command(*arguments, read_options=options, **keywords)
+
+        decorated: Command = with_options
+        for name in reversed(names):
+            decorated = click.option(f"--{name.replace('_', '-')}", **_OPTIONS[name])(decorated)
+        return decorated
+
+    return decorate
+
+
+# Each hands its command one argument, `read_options`, and offers only the flags that can matter.
+data_options = _reading(*_OPTIONS)
+image_options = _reading("page", "max_pixels", "max_bytes")
+table_options = _reading("column", "variable", "decimal", "encoding")

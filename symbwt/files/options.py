@@ -1,0 +1,75 @@
+"""What settles an ambiguous file, and the limits on size."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Literal, get_args
+
+from symbwt.errors import SymbwtError, check_choice
+
+Layout = Literal["image", "columns", "rows"]
+Decimal = Literal["point", "comma"]
+Column = str | int
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How files are read. Each field is a keyword of `symbwt.read` and an option of the commands."""
+
+    column: Column | Sequence[Column] | None = None
+    variable: str | None = None
+    page: int | None = None
+    layout: Layout | None = None
+    decimal: Decimal | None = None
+    encoding: str | None = None
+    max_pixels: float = 500_000_000
+    max_samples: float = 500_000_000
+    max_bytes: float = 4_000_000_000
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(column, str) or _counts(column) for column in self.columns):
+            raise SymbwtError(f"column must be a name or a number from 1, not {self.column!r}")
+        if self.page is not None and not _counts(self.page):
+            raise SymbwtError(f"page must be a number from 1, not {self.page!r}")
+        if self.layout is not None:
+            check_choice("layout", self.layout, get_args(Layout))
+        if self.decimal is not None:
+            check_choice("decimal", self.decimal, get_args(Decimal))
+        try:
+            io.TextIOWrapper(io.BytesIO(), self.encoding)
+        except (LookupError, TypeError):
+            raise SymbwtError(
+                f"encoding must be one that Python knows, such as 'cp1251', not {self.encoding!r}"
+            ) from None
+        for name in ("max_pixels", "max_samples", "max_bytes"):
+            limit = getattr(self, name)
+            if not (isinstance(limit, Real) and float(limit) > 0):
+                raise SymbwtError(f"{name} must be a positive number, not {limit!r}")
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        """`column` as a tuple, which is empty when none was chosen."""
+        if self.column is None:
+            return ()
+        if isinstance(self.column, Sequence) and not isinstance(self.column, str):
+            return tuple(self.column)
+        return (self.column,)
+
+    def check_size(
+        self, name: object, count: int, unit: Literal["pixels", "samples", "bytes"]
+    ) -> None:
+        """Refuse `count` pixels, samples or bytes if that is past the limit."""
+        limit = getattr(self, f"max_{unit}")
+        if count > limit:
+            raise SymbwtError(
+                f"{name}: {count:,} {unit} are past the limit of {limit:,.0f}; "
+                f"raise it with --max-{unit}"
+            )
+
+
+def _counts(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+
+
+DEFAULTS = ReadOptions()
