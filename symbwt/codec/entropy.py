@@ -1,0 +1,131 @@
+"""Adaptive range coding of whole arrays, with integer probabilities.
+
+A `Writer` and a `Reader` have the same methods, and both return the values. So one function
+describes a stream for both directions, and the two cannot drift apart. A reader ignores the
+values that it is given, apart from their number.
+"""
+
+from typing import Any
+
+import constriction
+import numpy as np
+from numpy.typing import NDArray
+
+from symbwt.errors import SymbwtError
+
+Integers = NDArray[np.integer[Any]]
+
+_TOTAL = 1 << 24  # constriction's probabilities are multiples of 1 / _TOTAL
+_CATEGORICAL = constriction.stream.model.Categorical(perfect=False)
+_UNIFORM = constriction.stream.model.Uniform()
+_RAW_BITS = 16
+_SYMBOL_WEIGHT = 32
+_MEMORY = 1 << 17
+
+# Natural numbers below 2^32 fall into classes: 0, 1, 2, 3, then two to each octave.
+_CLASS_BITS = np.maximum(np.arange(64) // 2 - 1, 0)
+_CLASS_START = np.cumsum(1 << _CLASS_BITS) - (1 << _CLASS_BITS)
+
+
+class Model:
+    """Counts of the symbols seen in each context, starting from a table (contexts × symbols)."""
+
+    def __init__(self, counts: Integers) -> None:
+        self.counts = counts.astype(np.int64)
+
+    def frequencies(self) -> NDArray[np.float32]:
+        """Whole numbers that constriction takes as they are.
+
+        It scales a row to sum to 2^24 less its length, and then adds 1 to each entry. These rows
+        have that sum already, and float32 holds it exactly, so nothing is ever rounded.
+        """
+        free = _TOTAL - self.counts.shape[1]
+        shares = self.counts * free // self.counts.sum(axis=1, keepdims=True)
+        shares[:, 0] += free - shares.sum(axis=1)
+        frequencies: NDArray[np.float32] = shares.astype(np.float32)
+        return frequencies
+
+    def update(self, contexts: Integers, symbols: Integers) -> None:
+        """Count a batch of symbols, after halving the counts of every context that has many."""
+        self.counts -= (self.counts >> 1) * (self.counts.sum(axis=1, keepdims=True) > _MEMORY)
+        seen = np.bincount(contexts * self.counts.shape[1] + symbols, minlength=self.counts.size)
+        self.counts += _SYMBOL_WEIGHT * seen.reshape(self.counts.shape)
+
+
+def natural_model(contexts: int = 1) -> Model:
+    """A model for `Coder.naturals` that starts with a mild preference for small numbers."""
+    return Model(np.tile(np.maximum(16 - _CLASS_BITS, 1), (contexts, 1)))
+
+
+class Coder:
+    """What reading and writing share."""
+
+    def _categorical(self, frequencies: NDArray[np.float32], symbols: Integers) -> Integers:
+        raise NotImplementedError
+
+    def _uniform(self, sizes: Integers, values: Integers) -> Integers:
+        raise NotImplementedError
+
+    def symbols(self, model: Model, contexts: Integers, symbols: Integers) -> Integers:
+        """Code a batch of symbols, each in its context, and then let the model learn from it."""
+        if len(symbols):
+            symbols = self._categorical(model.frequencies().take(contexts, axis=0), symbols)
+            model.update(contexts, symbols)
+        return symbols
+
+    def bits(self, widths: Integers, values: Integers) -> Integers:
+        """Code the lowest `widths` bits of each value as they are, 16 bits at a time."""
+        result = np.zeros(len(widths), np.int64)
+        for shift in range(0, int(widths.max(initial=0)), _RAW_BITS):
+            wide = np.flatnonzero(widths > shift)
+            sizes = 1 << np.minimum(widths[wide] - shift, _RAW_BITS)
+            digits = self._uniform(sizes, (values[wide] >> shift) & (sizes - 1))
+            result[wide] |= digits.astype(np.int64) << shift
+        return result
+
+    def naturals(self, model: Model, contexts: Integers, values: Integers) -> Integers:
+        """Code numbers in 0 … 2^32 - 1 as a modelled class and plain bits."""
+        classes = self.symbols(model, contexts, _CLASS_START.searchsorted(values, "right") - 1)
+        numbers: Integers = _CLASS_START[classes] + self.bits(_CLASS_BITS[classes], values)
+        return numbers
+
+
+class Writer(Coder):
+    def __init__(self) -> None:
+        self._encoder = constriction.stream.queue.RangeEncoder()
+
+    def _categorical(self, frequencies: NDArray[np.float32], symbols: Integers) -> Integers:
+        self._encoder.encode(symbols.astype(np.int32, copy=False), _CATEGORICAL, frequencies)
+        return symbols
+
+    def _uniform(self, sizes: Integers, values: Integers) -> Integers:
+        self._encoder.encode(values.astype(np.int32), _UNIFORM, sizes.astype(np.int32))
+        return values
+
+    def to_bytes(self) -> bytes:
+        return bytes(self._encoder.get_compressed().astype(">u4").tobytes())
+
+
+class Reader(Coder):
+    def __init__(self, stream: bytes) -> None:
+        if len(stream) % 4:
+            raise damaged()
+        words = np.frombuffer(stream, ">u4").astype(np.uint32)
+        self._decoder = constriction.stream.queue.RangeDecoder(words)
+
+    def _categorical(self, frequencies: NDArray[np.float32], symbols: Integers) -> Integers:
+        return self._decode(_CATEGORICAL, frequencies)
+
+    def _uniform(self, sizes: Integers, values: Integers) -> Integers:
+        return self._decode(_UNIFORM, sizes.astype(np.int32))
+
+    def _decode(self, family: Any, parameters: NDArray[Any]) -> Integers:
+        try:
+            symbols: Integers = self._decoder.decode(family, parameters)
+        except AssertionError:  # how constriction reports words that no encoder writes
+            raise damaged() from None
+        return symbols
+
+
+def damaged() -> SymbwtError:
+    return SymbwtError("the coded data is damaged; get a fresh copy of the file")
