@@ -1,0 +1,1 @@
+"""Code printed by `symbwt derive`. Never edit it by hand."""

@@ -1,0 +1,149 @@
+"""Orthogonal filter pairs: from lattice angles to taps, and back."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from symbwt.conventions import check_taps
+from symbwt.errors import SymbwtError, warn
+from symbwt.generated import bwt4, bwt8, stage
+from symbwt.numeric.arrays import FloatArray, finite_array
+from symbwt.numeric.stock import stock_lowpass
+
+_CLOSED_FORMS = {1: bwt4.lowpass, 3: bwt8.lowpass}
+
+# How far taps may lie from the lattice: silently, and at all.
+_EXACT = 1e-9
+_ROUNDED = 1e-2
+
+
+def as_lowpass(lowpass: ArrayLike) -> FloatArray:
+    """Checked taps, from a sequence, a stock wavelet's name, or anything with a ``lowpass``."""
+    if isinstance(lowpass, str):
+        return stock_lowpass(lowpass)
+    taps = finite_array(getattr(lowpass, "lowpass", lowpass), "lowpass")
+    if taps.ndim != 1:
+        raise SymbwtError(f"lowpass must be one sequence of taps, not of shape {taps.shape}")
+    check_taps(len(taps))
+    return taps
+
+
+def highpass(lowpass: FloatArray) -> FloatArray:
+    """The alternating flip g[k] = (-1)^k h[L-1-k], along the last axis."""
+    flipped = np.array(lowpass[..., ::-1])
+    flipped[..., 1::2] *= -1
+    return flipped
+
+
+def wrap(angles: ArrayLike, period: float = np.pi) -> FloatArray:
+    """Angles in [0, period). One that falls short of the period by rounding alone becomes 0."""
+    wrapped = np.mod(np.asarray(angles, dtype=np.float64), period)
+    return np.where(period - wrapped < 1e-14, 0.0, wrapped)
+
+
+def alpha_of(angles: ArrayLike) -> float:
+    """The parameter α, in [0, 2π), of a four-tap bank."""
+    return float(wrap(bwt4.phases_of(angles), 2 * np.pi)[0])
+
+
+def lattice_filter(angles: ArrayLike) -> FloatArray:
+    """The 2K low-pass taps of K - 1 free lattice angles.
+
+    The bank is orthogonal, and its taps sum to √2, whatever the angles. Leading axes broadcast.
+
+    >>> lattice_filter([np.pi / 3]).round(4)  # db2
+    array([ 0.483 ,  0.8365,  0.2241, -0.1294])
+    """
+    free = np.atleast_1d(finite_array(angles, "angles"))
+    if closed_form := _CLOSED_FORMS.get(free.shape[-1]):
+        return closed_form(free)
+    return _chain(free, derivatives=False)[..., 0, :]
+
+
+def lattice_jacobian(angles: ArrayLike) -> FloatArray:
+    """The derivatives of `lattice_filter`: entry [..., k, j] is that of tap k in angle j."""
+    slopes = _chain(np.asarray(angles, dtype=np.float64), derivatives=True)[..., 1:, :]
+    # Each free angle also lowers the closing angle, which is the last.
+    return np.swapaxes(slopes[..., :-1, :] - slopes[..., -1:, :], -1, -2)
+
+
+def _chain(free: FloatArray, derivatives: bool) -> FloatArray:
+    """Rows of taps: the filter, then (if asked) its derivative in each of all K angles."""
+    angles = np.concatenate([free, stage.closing_angle(free.sum(-1))[..., None]], axis=-1)
+    count = angles.shape[-1]
+    taps = np.zeros((*free.shape[:-1], 1 + count * derivatives, 2 * count))
+    even, odd = taps[..., 0::2], taps[..., 1::2]
+    even[..., 0, 0] = 1
+    # A row of the polyphase matrix meets each rotation from the left: last angle first, negated.
+    for length, k in enumerate(reversed(range(count)), start=1):
+        odd[..., 1:length], odd[..., 0] = odd[..., : length - 1].copy(), 0
+        even[..., :length], odd[..., :length] = stage.rotate(
+            -angles[..., k, None, None], even[..., :length], odd[..., :length]
+        )
+        if derivatives:
+            even[..., 1 + k, :], odd[..., 1 + k, :] = stage.slope(-even[..., 0, :], -odd[..., 0, :])
+    return taps
+
+
+def lattice_angles(lowpass: ArrayLike) -> FloatArray:
+    """The free angles, each in [0, π), whose `lattice_filter` is `lowpass`.
+
+    >>> (lattice_angles("db2") / np.pi).round(6)
+    array([0.333333])
+
+    Taps that were rounded give the angles of the nearest lattice filter, with a warning. Where
+    the outer taps are zero, many angles give the same filter, and this returns one set of them.
+    """
+    taps = as_lowpass(lowpass)
+    if abs(taps.sum() - np.sqrt(2)) > _ROUNDED * len(taps) ** 0.5:
+        raise SymbwtError(f"the taps sum to {taps.sum():.4g}; scale them to sum to sqrt(2)")
+    angles, distance = nearest_angles(taps)
+    if distance > _ROUNDED:
+        raise SymbwtError(
+            f"the taps are not those of an orthogonal wavelet: the nearest found is {distance:.2g} "
+            "away; check them with `symbwt validate`"
+        )
+    if distance > _EXACT:
+        warn(f"the taps are {distance:.1e} from an orthogonal filter; these are that one's angles")
+    return angles
+
+
+def nearest_angles(taps: FloatArray) -> tuple[FloatArray, float]:
+    """Angles of a lattice filter close to any taps, and the largest difference in a tap."""
+    angles = _peel(taps)
+    residual = lattice_filter(angles) - taps
+    for _ in range(20 if angles.size else 0):
+        # Directions that barely move the taps are left alone: a step along them is not linear.
+        cutoff = max(float(np.linalg.norm(residual)) ** 0.5, 1e-8)
+        trial = angles - np.linalg.lstsq(lattice_jacobian(angles), residual, rcond=cutoff)[0]
+        trial_residual = lattice_filter(trial) - taps
+        if trial_residual @ trial_residual >= residual @ residual:
+            break
+        angles, residual = trial, trial_residual
+    return wrap(angles), float(np.abs(residual).max())
+
+
+def _peel(taps: FloatArray) -> FloatArray:
+    """Undo the stages one by one. Each angle is the one that shortens the filter by two taps."""
+    angles = []
+    while len(taps) > 2:
+        taps = _orthogonalise(taps)
+        first, last = complex(*taps[:2]), complex(*taps[-2:])
+        angles.append(np.angle(first**2 - last**2) / 2)
+        even, odd = stage.rotate(angles[-1], taps[0::2], taps[1::2])
+        taps = np.column_stack([even[:-1], odd[1:]]).ravel()
+    return np.array(angles)
+
+
+def _orthogonalise(taps: FloatArray) -> FloatArray:
+    """Newton steps onto double-shift orthogonality; without them, peeling amplifies rounding."""
+    length = len(taps)
+    shifts, positions = np.arange(2, length, 2)[:, None], np.arange(length, 2 * length)
+    for _ in range(30):
+        padded = np.pad(taps, length)
+        later, earlier = padded[positions + shifts], padded[positions - shifts]
+        scale = np.maximum(np.linalg.norm(later + earlier, axis=1), np.finfo(float).tiny)
+        residual = later @ taps / scale
+        if np.abs(residual).max() < 1e-16:
+            break
+        taps = taps - np.linalg.lstsq((later + earlier) / scale[:, None], residual, rcond=None)[0]
+    return taps

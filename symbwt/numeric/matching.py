@@ -1,0 +1,89 @@
+"""Matchings: how a BWT matrix is reordered and signed before it meets a target."""
+
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from symbwt.conventions import Matching, fixed_matching
+from symbwt.errors import SymbwtError
+from symbwt.numeric.arrays import FloatArray, IntArray
+from symbwt.numeric.bwt import bwt_matrix
+
+MatchingRule = Literal["fixed", "sequency", "best"]
+
+# Entries that differ by less than this tie, and smaller ones count as zero.
+_DECIMALS = 12
+
+
+def as_matching(matching: str | Matching, size: int) -> Matching | Literal["sequency", "best"]:
+    """A definite matching, or the name of a rule that depends on the bank."""
+    if matching == "sequency":
+        return "sequency"
+    if matching == "best":
+        return "best"
+    if isinstance(matching, str):
+        matching = fixed_matching(size) if matching == "fixed" else Matching.parse(matching)
+    if not isinstance(matching, Matching):
+        rules = ", ".join(get_args(MatchingRule))
+        raise SymbwtError(f"matching must be {rules} or a Matching, not {matching!r}")
+    if matching.size != size:
+        raise SymbwtError(f"the matching is for size {matching.size}, but the size is {size}")
+    return matching
+
+
+def find_matching(
+    matrix: FloatArray, matching: str | Matching, target: FloatArray | None = None
+) -> Matching:
+    """What a matching comes to for one BWT matrix. Only "best" needs the target."""
+    rule = as_matching(matching, len(matrix))
+    if isinstance(rule, Matching):
+        return rule
+    if rule == "sequency":
+        return matching_from_indices(*sequency_orders(matrix))
+    if target is None:
+        raise SymbwtError("the matching 'best' needs a target; give one, or use 'fixed'")
+    return best_matching(matrix, target)
+
+
+def matched_matrix(
+    lowpass: ArrayLike,
+    size: int,
+    matching: str | Matching = "fixed",
+    target: FloatArray | None = None,
+) -> FloatArray:
+    """A bank's BWT matrix, reordered to be used on blocks as the DCT is."""
+    matrix = bwt_matrix(lowpass, size)
+    return find_matching(matrix, matching, target).apply(matrix)
+
+
+def matching_from_indices(columns: IntArray, rows: IntArray, signs: IntArray) -> Matching:
+    """A matching from orders that count from 0."""
+    return Matching(tuple(columns + 1), tuple(rows + 1), tuple(signs))
+
+
+def sequency_orders(matrices: FloatArray) -> tuple[IntArray, IntArray, IntArray]:
+    """Columns, rows (from 0) and signs of the sequency matching, over leading axes.
+
+    Ties keep B's own order, and zeros are passed over.
+    """
+    rounded = matrices.round(_DECIMALS)
+    columns = np.argsort(-rounded[..., 1, :], axis=-1, kind="stable")
+    signs = np.sign(np.take_along_axis(rounded, columns[..., None, :], axis=-1)).astype(np.intp)
+    first = np.take_along_axis(signs, (signs != 0).argmax(axis=-1)[..., None], axis=-1)[..., 0]
+    changes, previous = np.zeros_like(first), first
+    for current in np.moveaxis(signs, -1, 0):
+        changes += current * previous < 0
+        previous = np.where(current == 0, previous, current)
+    rows = np.argsort(changes, axis=-1, kind="stable")
+    return columns, rows, np.take_along_axis(np.where(first == 0, 1, first), rows, axis=-1)
+
+
+def best_matching(matrix: FloatArray, target: FloatArray) -> Matching:
+    """The fixed columns, with the row order and signs of least error: an assignment problem."""
+    from scipy.optimize import linear_sum_assignment
+
+    columns = np.array(fixed_matching(len(matrix)).columns) - 1
+    overlaps = target @ matrix[:, columns].T
+    places, rows = linear_sum_assignment(np.abs(overlaps), maximize=True)
+    return matching_from_indices(columns, rows, np.where(overlaps[places, rows] < 0, -1, 1))

@@ -1,0 +1,184 @@
+"""A derivation: a graph of named steps, from which code and LaTeX are both printed."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import sympy as sp
+
+from symbwt.errors import SymbwtError
+
+
+@dataclass(frozen=True)
+class Check:
+    """A claim in plain words, and the exact computation that decides it."""
+
+    claim: str
+    holds: Callable[[], bool]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One equation, ``symbol = expression``, with its reasoning and its proof.
+
+    Attributes
+    ----------
+    name : str
+        Its key in the derivation.
+    reason : str
+        A sentence or two that lead up to the equation, with LaTeX between dollar signs.
+    symbol : Expr or Matrix
+        The left side. A symbol, or a matrix of symbols, is defined by this step for later ones.
+    expression : Expr or Matrix
+        The right side.
+    check : Check or None
+        None only where the step is a definition that claims nothing.
+    """
+
+    name: str
+    reason: str
+    symbol: sp.Basic
+    expression: sp.Basic
+    check: Check | None
+
+    @property
+    def equations(self) -> list[tuple[sp.Basic, sp.Basic]]:
+        """The (left, right) pairs: one for each entry where the left side is a matrix."""
+        if isinstance(self.symbol, sp.MatrixBase):
+            return list(zip(self.symbol, self.expression, strict=True))
+        return [(self.symbol, self.expression)]
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A function cut from a derivation, in no particular language.
+
+    Attributes
+    ----------
+    inputs, outputs : mapping
+        Name to `sympy.Array` (of symbols, of expressions), or to a scalar.
+    definitions : tuple of (Symbol, Expr)
+        The derivation's named quantities that the outputs need, each after those it uses.
+    """
+
+    name: str
+    summary: str
+    inputs: Mapping[str, sp.Basic]
+    definitions: tuple[tuple[sp.Symbol, sp.Expr], ...]
+    outputs: Mapping[str, sp.Basic]
+
+
+class Derivation:
+    """Steps in the order of their reasoning. ``graph`` has an edge to each step from those it uses.
+
+    Index it by name for a `Step`; `expand` gives a step's expression with nothing left named.
+    Symbols are named as identifiers, for code; ``notation`` gives LaTeX where that would be ugly.
+    """
+
+    def __init__(self, name: str, title: str, summary: str) -> None:
+        self.name = name
+        self.title = title
+        self.summary = summary
+        self.graph = nx.DiGraph()
+        self.kernels: dict[str, Kernel] = {}
+        self.notation: dict[sp.Symbol, str] = {}
+        self._definitions: dict[sp.Symbol, sp.Expr] = {}
+        self._defining_step: dict[sp.Symbol, str] = {}
+
+    def __iter__(self) -> Iterator[Step]:
+        return (step for _, step in self.graph.nodes(data="step"))
+
+    def __getitem__(self, name: str) -> Step:
+        if name not in self.graph:
+            raise SymbwtError(f"{self.name} has no step {name!r}; it has {', '.join(self.graph)}")
+        step: Step = self.graph.nodes[name]["step"]
+        return step
+
+    def __repr__(self) -> str:
+        return f"<Derivation {self.name}: {', '.join(self.graph)}>"
+
+    def add(
+        self,
+        name: str,
+        reason: str,
+        symbol: sp.Basic,
+        expression: sp.Basic,
+        check: Check | None = None,
+        *,
+        needs: Sequence[str] = (),
+        defines: bool = True,
+    ) -> Step:
+        """Append a step. It depends on `needs` and on the steps that define its symbols.
+
+        Pass ``defines=False`` where the equation solves for, or restates, a known symbol.
+        """
+        if name in self.graph:
+            raise SymbwtError(f"{self.name} already has a step {name!r}")
+        step = Step(name, reason, _frozen(symbol), _frozen(expression), check)
+        used = step.expression.free_symbols & self._defining_step.keys()
+        sources = {self[need].name for need in needs} | {self._defining_step[s] for s in used}
+        self.graph.add_node(name, step=step)
+        self.graph.add_edges_from((source, name) for source in sorted(sources))
+        for left, right in step.equations if defines else ():
+            if left.is_Symbol and not isinstance(right, sp.MatrixBase):
+                if left in self._definitions or right.has(left):
+                    raise SymbwtError(f"step {name!r} redefines {left}; pass defines=False")
+                self._definitions[left] = right
+                self._defining_step[left] = name
+        return step
+
+    def expand(self, what: str | sp.Basic) -> sp.Basic:
+        """A step's expression, or any expression, with each named quantity written out."""
+        expression = self[what].expression if isinstance(what, str) else what
+        while expression.free_symbols & self._definitions.keys():
+            expression = expression.xreplace(self._definitions)
+        return expression
+
+    def evaluate(self, what: str | sp.Basic, values: Mapping[sp.Symbol, Any]) -> sp.Basic:
+        """Like `expand` at given numbers, but step by step, so that nothing grows large."""
+        known = {symbol: sp.sympify(value) for symbol, value in values.items()}
+        for symbol, expression in self._definitions.items():
+            if symbol not in known:
+                value = expression.xreplace(known)
+                known[symbol] = value.evalf() if value.has(sp.Float) else value
+        return (self[what].expression if isinstance(what, str) else what).xreplace(known)
+
+    def add_kernel(
+        self, name: str, summary: str, inputs: Mapping[str, Any], outputs: Mapping[str, Any]
+    ) -> None:
+        """Offer `outputs`, as a function of `inputs`, to the printers.
+
+        A value is an expression, a list or a matrix (one column makes a vector). An output may
+        also be the name of a step. Named quantities that are inputs are not worked out again.
+        """
+        arguments = {key: _as_array(value) for key, value in inputs.items()}
+        results = {
+            key: _as_array(self[value].expression if isinstance(value, str) else value)
+            for key, value in outputs.items()
+        }
+        given = set().union(*(value.free_symbols for value in arguments.values()))
+        wanted = set().union(*(value.free_symbols for value in results.values())) - given
+        definitions = []
+        for symbol, expression in reversed(self._definitions.items()):
+            if symbol in wanted:
+                wanted = (wanted - {symbol}) | (expression.free_symbols - given)
+                definitions.append((symbol, expression))
+        if wanted:
+            raise SymbwtError(f"kernel {name!r} lacks the inputs {sorted(map(str, wanted))}")
+        self.kernels[name] = Kernel(name, summary, arguments, tuple(definitions[::-1]), results)
+
+    def failures(self) -> list[Step]:
+        """Run every check, and return the steps whose claim is false."""
+        return [step for step in self if step.check and not step.check.holds()]
+
+
+def _frozen(value: Any) -> sp.Basic:
+    return sp.ImmutableMatrix(value) if isinstance(value, list | tuple) else sp.sympify(value)
+
+
+def _as_array(value: Any) -> sp.Basic:
+    value = _frozen(value)
+    if isinstance(value, sp.MatrixBase):
+        return sp.Array(list(value) if value.cols == 1 else value.tolist())
+    return value

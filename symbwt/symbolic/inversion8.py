@@ -1,0 +1,239 @@
+"""The 8×8 inversion: the target's ten linear forms, the derivatives, and two closed forms."""
+
+import sympy as sp
+
+from symbwt.conventions import Matching
+from symbwt.symbolic import lattice
+from symbwt.symbolic.derivation import Check, Derivation
+from symbwt.symbolic.matched import (
+    ERROR,
+    SCORE,
+    MatchedProblem,
+    add_common_kernels,
+    add_derivative_steps,
+    add_matrix_steps,
+    inner_product,
+    name_up_to_sign,
+)
+from symbwt.symbolic.score8 import (
+    COEFFICIENTS,
+    CURVATURES,
+    PHASES,
+    PHI,
+    SLOPES,
+    B,
+    C,
+    separated_score,
+)
+from symbwt.symbolic.trig import fourier_form, fourier_sum, fourier_terms, vanishes
+
+# This factor makes every Fourier coefficient of the matrix a whole number.
+_SCALE = 8 * sp.sqrt(2)
+
+
+def inversion8_derivation(matching: Matching) -> Derivation:
+    """From the eight-tap lattice to one polynomial whose roots hold every stationary point."""
+    derivation = Derivation(
+        "inversion8",
+        r"The $8 \times 8$ inversion: every stationary point",
+        "An eight-tap bank has three free angles. In the right variables the distance from its "
+        "block transform to a target has degree one in two of them, and eliminating those leaves "
+        "one polynomial of degree 36. With 12 points at which the filter has four taps, a general "
+        "target has exactly 48 complex stationary points.",
+    )
+    first, second, third = lattice.angle_symbols(8)
+    phases = {PHI: 2 * (first + third), B: 2 * second, C: 2 * third}
+    problem = MatchedProblem(8, matching, phases)
+    lattice.add_filter_steps(derivation, 8)
+    derivation.add(
+        "phases",
+        r"The second stage of the tree sees the filter only at $z^2 = \pm 1$, where it depends on "
+        r"$\theta_1 + \theta_3$ alone. That suggests three phases, each of period $2\pi$.",
+        list(phases),
+        list(phases.values()),
+    )
+    add_matrix_steps(derivation, problem, sp.symbols("beta1:65", real=True))
+    forms, score = _add_forms(derivation, problem)
+    _add_separated_score(derivation, problem, score)
+    _add_derivatives(derivation, problem)
+    for phase in (B, C):
+        _add_closed_form(derivation, phase, forms)
+    add_common_kernels(derivation, problem, forms, score)
+    return derivation
+
+
+def _add_forms(derivation: Derivation, problem: MatchedProblem) -> tuple[list[sp.Symbol], sp.Expr]:
+    """Reduce the target to the Fourier coefficients of its inner product with B."""
+    magnitudes = dict(derivation["magnitudes"].equations)
+    product = inner_product(derivation, problem)
+    sums = sp.symbols(f"s1:{len(magnitudes) + 1}", real=True)
+    derivation.add(
+        "sums",
+        r"In $\langle K, B \rangle$, the magnitude $\beta_j$ multiplies a signed sum $s_j$ of the "
+        "target's entries.",
+        sums,
+        [product.diff(magnitude) for magnitude in magnitudes],
+        needs=["matrix"],
+    )
+    terms = fourier_terms(_SCALE * sp.Matrix(sums).dot(list(magnitudes.values())), PHASES)
+    del terms[0, 0, 0]
+    named, forms = name_up_to_sign(sp.flatten(terms.values()), sp.symbols("m1:65", real=True))
+    derivation.add(
+        "forms",
+        f"Besides its constant, that inner product has {2 * len(terms)} Fourier terms. Their "
+        f"coefficients repeat, and the target acts through just {len(forms)} linear forms.",
+        list(forms),
+        list(forms.values()),
+        Check(
+            "the forms are independent",
+            lambda: derivation.expand("forms").jacobian(list(problem.target)).rank() == len(forms),
+        ),
+    )
+    pairs = zip(named[::2], named[1::2], strict=True)
+    return list(forms), fourier_sum(dict(zip(terms, pairs, strict=True)), PHASES)
+
+
+def _add_separated_score(derivation: Derivation, problem: MatchedProblem, score: sp.Expr) -> None:
+    """Find the five functions of φ in which the score separates, from five values of (b, c)."""
+    samples = [
+        (separated_score(COEFFICIENTS) - score).subs({B: b, C: c})
+        for b, c in [(sp.pi, sp.pi), *((b, c) for b in (0, sp.pi / 2) for c in (0, sp.pi / 2))]
+    ]
+    (solution,) = sp.solve(samples, COEFFICIENTS, dict=True)
+    derivation.add(
+        "coefficients",
+        r"The terms group into five functions of $\phi$, of degree two,",
+        COEFFICIENTS,
+        [fourier_form(solution[name], [PHI]) for name in COEFFICIENTS],
+    )
+    derivation.add(
+        "score",
+        "in which their sum, the score, has degree one in each of $b$ and $c$.",
+        SCORE,
+        separated_score(COEFFICIENTS),
+        Check(
+            "the score is the Fourier sum of the forms",
+            lambda: vanishes(
+                separated_score(derivation["coefficients"].expression) - score,
+            ),
+        ),
+    )
+    norm, constant = sp.Symbol("kappa", real=True), sp.Symbol("C", real=True)
+    derivation.notation[norm] = r"\|K\|^2"
+    magnitudes = dict(derivation["magnitudes"].equations)
+    means = {
+        name: fourier_terms(value, PHASES).get((0, 0, 0), (0, 0))[0]
+        for name, value in magnitudes.items()
+    }
+    product = inner_product(derivation, problem)
+    mean_product = product.subs(dict.fromkeys(magnitudes, 0)) + derivation["sums"].symbol.dot(
+        list(means.values())
+    )
+    derivation.add(
+        "constant",
+        r"Because $B$ is orthogonal, $e = \|K\|^2 + 8 - 2\langle K, B \rangle$. All but the score "
+        "is the constant",
+        constant,
+        norm + 8 - sp.factor_terms(2 * mean_product),
+        needs=["orthogonality"],
+    )
+    derivation.add(
+        "reduced error",
+        "and least error means largest score:",
+        ERROR,
+        constant - 2 * SCORE / _SCALE,
+        Check(
+            "the error is a constant less a multiple of the score",
+            lambda: vanishes(
+                derivation.expand(ERROR - derivation["reduced error"].expression).xreplace(
+                    {norm: sp.Add(*(entry**2 for entry in problem.target))}
+                )
+            ),
+        ),
+        needs=["error"],
+        defines=False,
+    )
+
+
+def _add_derivatives(derivation: Derivation, problem: MatchedProblem) -> None:
+    for names, primes in ((SLOPES, "'"), (CURVATURES, "''")):
+        derivation.notation |= {
+            name: sp.latex(base) + primes for name, base in zip(names, COEFFICIENTS, strict=True)
+        }
+    coefficients = derivation["coefficients"].expression
+    derivation.add(
+        "slopes", r"A prime marks a derivative in $\phi$.", SLOPES, coefficients.diff(PHI)
+    )
+    derivation.add(
+        "curvatures", "The second derivatives are", CURVATURES, coefficients.diff(PHI, 2)
+    )
+
+    def partial(*phases: sp.Symbol) -> sp.Expr:
+        result = separated_score((COEFFICIENTS, SLOPES, CURVATURES)[phases.count(PHI)])
+        return sp.diff(result, B, phases.count(B), C, phases.count(C))
+
+    def name(*phases: sp.Symbol) -> sp.Symbol:
+        phases = tuple(sorted(phases, key=PHASES.index))
+        symbol = sp.Symbol("F_" + "_".join(map(str, phases)), real=True)
+        derivation.notation[symbol] = f"F_{{{' '.join(map(sp.latex, phases))}}}"
+        return symbol
+
+    pairs = [(x, y) for i, x in enumerate(PHASES) for y in PHASES[i:]]
+    derivation.add(
+        "score gradient",
+        "The stationary points are the common zeros of the score's three derivatives.",
+        [name(x) for x in PHASES],
+        [partial(x) for x in PHASES],
+        needs=["score"],
+    )
+    derivation.add(
+        "score hessian",
+        "Newton's method, and the kind of each point, need the second derivatives too.",
+        [name(*pair) for pair in pairs],
+        [partial(*pair) for pair in pairs],
+        needs=["score"],
+    )
+    reduced_error = derivation["reduced error"].expression
+    weight = reduced_error.diff(SCORE)
+    add_derivative_steps(
+        derivation,
+        problem,
+        weight * sp.Matrix([name(x) for x in PHASES]),
+        weight * sp.Matrix([[name(x, y) for y in PHASES] for x in PHASES]),
+        reduced_error,
+    )
+
+
+def _add_closed_form(derivation: Derivation, phase: sp.Symbol, forms: list[sp.Symbol]) -> None:
+    """The score is a sinusoid in b, and in c: its peak is at an arctangent."""
+    score = separated_score(COEFFICIENTS)
+    cosine, sine = (sp.collect(part, COEFFICIENTS) for part in _sinusoid(score, phase))
+    other = C if phase == B else B
+
+    def is_peak() -> bool:
+        # Scaled by the amplitude, the slope there is zero and the curvature minus its square.
+        peak = {sp.cos(phase): cosine, sp.sin(phase): sine}
+        slope, curvature = (score.diff(phase, order).xreplace(peak) for order in (1, 2))
+        return vanishes(slope, curvature + cosine**2 + sine**2)
+
+    derivation.add(
+        f"closed form for {phase}",
+        rf"Given $\phi$ and ${other}$, the score is a sinusoid in ${phase}$. The error is least at "
+        r"the following phase, and greatest half a turn from it.",
+        phase,
+        sp.atan2(sine, cosine),
+        Check(f"the score peaks at this {phase}", is_peak),
+        needs=["score"],
+        defines=False,
+    )
+    derivation.add_kernel(
+        f"best_{phase}",
+        f"The phase {phase} of least error, given the other two.",
+        {"forms": forms, "phi": PHI, str(other): other},
+        {str(phase): f"closed form for {phase}"},
+    )
+
+
+def _sinusoid(expression: sp.Expr, phase: sp.Symbol) -> list[sp.Expr]:
+    """The coefficients of the cosine and of the sine of `phase`."""
+    return [sp.expand(expression).coeff(wave(phase)) for wave in (sp.cos, sp.sin)]

@@ -1,0 +1,257 @@
+"""The lattice: orthogonal filter pairs as products of rotations and delays."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import sympy as sp
+
+from symbwt.conventions import check_taps
+from symbwt.errors import SymbwtError
+from symbwt.symbolic.derivation import Check, Derivation
+from symbwt.symbolic.trig import fourier_form, vanishes
+
+# w stands for the delay 1/z, which keeps every transfer function a polynomial.
+DELAY = sp.Symbol("w")
+ALPHA = sp.Symbol("alpha", real=True)
+
+
+def angle_symbols(taps: int) -> tuple[sp.Symbol, ...]:
+    """The free angles θ₁ … of a bank with this many taps."""
+    check_taps(taps)
+    return tuple(sp.symbols(f"theta1:{taps // 2}", real=True))
+
+
+def tap_symbols(taps: int, letter: str = "h") -> tuple[sp.Symbol, ...]:
+    """The taps h₀ … as plain symbols."""
+    check_taps(taps)
+    return tuple(sp.symbols(f"{letter}:{taps}", real=True))
+
+
+def rotation(angle: sp.Expr) -> sp.Matrix:
+    """The rotation of one lattice stage."""
+    return sp.Matrix([[sp.cos(angle), sp.sin(angle)], [-sp.sin(angle), sp.cos(angle)]])
+
+
+def closing_angle(angles: Sequence[sp.Expr]) -> sp.Expr:
+    """The last angle, which puts a zero of the low-pass filter at z = -1."""
+    return sp.pi / 4 - sp.Add(*angles)
+
+
+def polyphase_factors(angles: Sequence[sp.Expr]) -> list[sp.Matrix]:
+    """The factors R(θ_K), Λ, …, Λ, R(θ₁) of the polyphase matrix, given all K angles."""
+    factors = [rotation(angles[-1])]
+    for angle in reversed(angles[:-1]):
+        factors += [sp.diag(1, DELAY), rotation(angle)]
+    return factors
+
+
+def _taps_of(angles: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """The low-pass taps as products of sines and cosines, given all K angles."""
+    first, *rest = polyphase_factors(angles)
+    row = first[0, :]
+    for factor in rest:
+        row = (row * factor).expand(trig=False)
+    return [row[j].coeff(DELAY, n) for n in range(len(angles)) for j in (0, 1)]
+
+
+@cache
+def _fourier_taps(taps: int) -> sp.ImmutableMatrix:
+    free, last = angle_symbols(taps), sp.Dummy("last")
+    products = sp.ImmutableMatrix(_taps_of([*free, last]))
+    return fourier_form(products.xreplace({last: closing_angle(free)}), free)
+
+
+def lowpass(taps: int) -> sp.ImmutableMatrix:
+    """The low-pass taps, as Fourier sums in `angle_symbols`.
+
+    >>> lowpass(4)[0]
+    sqrt(2)*sin(2*theta1)/4 + sqrt(2)*cos(2*theta1)/4 + sqrt(2)/4
+    """
+    check_taps(taps)
+    return _fourier_taps(int(taps))
+
+
+def highpass(lowpass: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
+    """The alternating flip, g[k] = (-1)^k h[L-1-k]."""
+    if len(lowpass) % 2:
+        raise SymbwtError(f"a filter needs an even number of taps, not {len(lowpass)}")
+    return sp.ImmutableMatrix([(-1) ** k * tap for k, tap in enumerate(list(lowpass)[::-1])])
+
+
+def alpha_of(angle: sp.Expr) -> sp.Expr:
+    """The usual parameter α of four taps, from their free angle."""
+    return sp.pi - 2 * angle
+
+
+def in_alpha(expression: sp.Expr) -> sp.Expr:
+    """Rewrite a four-tap expression in α = π - 2θ₁."""
+    (angle,) = angle_symbols(4)
+    return expression.subs(angle, sp.solve(alpha_of(angle) - ALPHA, angle)[0])
+
+
+def correlation(first: Sequence[sp.Expr], second: Sequence[sp.Expr], shift: int) -> sp.Expr:
+    """Σ first[k] second[k + shift]."""
+    return sp.Add(*(a * b for a, b in zip(first, list(second)[shift:], strict=False)))
+
+
+def alternating_sum(taps: Sequence[sp.Expr]) -> sp.Expr:
+    """The filter's response at z = -1."""
+    return sp.Add(*((-1) ** k * tap for k, tap in enumerate(taps)))
+
+
+def add_filter_steps(derivation: Derivation, taps: int) -> tuple[sp.Symbol, ...]:
+    """Add the steps "closing angle" and "lowpass", and return the symbols of the taps."""
+    free, h = angle_symbols(taps), tap_symbols(taps)
+    last = sp.Symbol(f"theta{taps // 2}", real=True)
+    derivation.add(
+        "closing angle",
+        rf"A bank of {taps} taps is a lattice of rotations $R(\theta_k)$ with a delay between "
+        r"each and the next. At $z = 1$ the delays drop out and the rotations add, so a total of "
+        r"$\pi/4$ makes the even taps sum to the same value as the odd ones.",
+        last,
+        closing_angle(free),
+        Check(
+            "the rotations compose to R(pi/4)",
+            lambda: vanishes(
+                sp.prod(rotation(angle) for angle in (closing_angle(free), *free))
+                - rotation(sp.pi / 4)
+            ),
+        ),
+    )
+    derivation.add(
+        "lowpass",
+        "The first row of the lattice's polyphase matrix holds the even and the odd taps of the "
+        "low-pass filter.",
+        h,
+        _taps_of([*free, last]),
+        Check("the taps sum to sqrt(2)", lambda: vanishes(derivation.expand(sum(h)) - sp.sqrt(2))),
+    )
+    return h
+
+
+def lattice_derivation(taps: int = 8) -> Derivation:
+    """The lattice filters of any even length, with exact proofs that they are orthogonal."""
+    derivation = Derivation(
+        f"lattice{taps}",
+        f"The {taps}-tap lattice and its orthogonality",
+        "A product of rotations and delays gives a two-channel filter bank that is orthogonal "
+        "for every choice of its angles, so a design may search the angles without constraints.",
+    )
+    angle = sp.Symbol("theta", real=True)
+    stage = rotation(angle)
+    derivation.add(
+        "rotation",
+        r"Write $\Lambda(z) = \mathrm{diag}(1, z^{-1})$. The polyphase matrix of $2K$ taps is "
+        r"$E(z) = R(\theta_K)\,\Lambda(z) \cdots \Lambda(z)\,R(\theta_1)$, and the low-pass tap "
+        r"$h_{2n+j}$ is the coefficient of $z^{-n}$ in $E_{0j}(z)$. Each rotation is",
+        sp.Function("R")(angle),
+        stage,
+        Check("a rotation is orthogonal", lambda: vanishes(stage.T * stage - sp.eye(2))),
+    )
+    h = add_filter_steps(derivation, taps)
+    g = tap_symbols(taps, "g")
+    shifts = range(0, taps, 2)
+
+    def written_out(expressions: Sequence[sp.Expr]) -> sp.Matrix:
+        return derivation.expand(sp.Matrix(expressions))
+
+    def add_identity(
+        name: str, reason: str, claim: str, left: list[sp.Expr], right: list[sp.Expr]
+    ) -> None:
+        check = Check(claim, lambda: vanishes(written_out(left) - sp.Matrix(right)))
+        derivation.add(name, reason, left, right, check, needs=["lowpass"], defines=False)
+
+    cross = [correlation(a, b, shift) for a, b in ((h, g), (g, h)) for shift in shifts]
+    derivation.add(
+        "highpass",
+        "The high-pass filter is the alternating flip. Its products with each even shift of the "
+        "low-pass filter cancel in pairs.",
+        g,
+        highpass(h),
+        Check(
+            "the high-pass filter is orthogonal to every even shift of the low-pass filter",
+            lambda: vanishes(written_out(cross)),
+        ),
+    )
+    add_identity(
+        "orthogonality",
+        "Written out in the angles, the products of the filter with its even shifts are Fourier "
+        "sums in which every term but the constant cancels.",
+        "the low-pass filter has unit norm and is orthogonal to its even shifts",
+        [correlation(h, h, shift) for shift in shifts],
+        [sp.Integer(shift == 0) for shift in shifts],
+    )
+    add_identity(
+        "zero at -1",
+        "The closing angle gives the low-pass filter a zero at $z = -1$, so the wavelet has a "
+        "vanishing moment.",
+        "the low-pass filter vanishes at z = -1",
+        [alternating_sum(h)],
+        [sp.Integer(0)],
+    )
+    return derivation
+
+
+def stage_derivation() -> Derivation:
+    """The rule for one lattice stage, which is chained where whole formulas would explode."""
+    derivation = Derivation(
+        "stage",
+        "One lattice stage",
+        "A lattice of any length repeats one rule on a pair of sequences, with a delay of the "
+        "lower sequence between repeats.",
+    )
+    angle, upper, lower = sp.symbols("theta x y", real=True)
+    pair = sp.Matrix([upper, lower])
+    rotated = rotation(angle) * pair
+    turned = sp.Matrix(sp.symbols("u v", real=True))
+    derivation.add(
+        "stage",
+        "A stage rotates each pair of samples.",
+        turned,
+        rotated,
+        Check("a stage keeps energy", lambda: vanishes(rotated.dot(rotated) - pair.dot(pair))),
+    )
+    generator = rotation(angle).diff(angle).subs(angle, 0)
+    derivation.add(
+        "slope",
+        "Its derivative is a quarter turn of its own output, and needs no further sine or cosine.",
+        [sp.Derivative(output, angle, evaluate=False) for output in turned],
+        generator * turned,
+        Check(
+            "the quarter turn is the derivative",
+            lambda: vanishes(derivation.expand("slope") - rotated.diff(angle)),
+        ),
+    )
+    total = sp.Symbol("sigma", real=True)
+    derivation.add(
+        "closing angle",
+        r"If the free angles sum to $\sigma$, the last stage equalises the two polyphase sums.",
+        sp.Symbol("theta_K", real=True),
+        closing_angle([total]),
+        Check(
+            "the low-pass filter vanishes at z = -1",
+            lambda: vanishes(
+                alternating_sum((rotation(closing_angle([total])) * rotation(total))[0, :])
+            ),
+        ),
+    )
+    slope = derivation["slope"].expression
+    derivation.add_kernel(
+        "rotate",
+        "One lattice stage applied to a pair of samples.",
+        {"angle": angle, "upper": upper, "lower": lower},
+        {"upper": rotated[0], "lower": rotated[1]},
+    )
+    derivation.add_kernel(
+        "slope",
+        "The derivative of a stage's output with respect to its angle, from that output.",
+        {"upper": turned[0], "lower": turned[1]},
+        {"upper": slope[0], "lower": slope[1]},
+    )
+    derivation.add_kernel(
+        "closing_angle",
+        "The last angle of a lattice, from the sum of its free angles.",
+        {"total": total},
+        {"angle": "closing angle"},
+    )
+    return derivation

@@ -1,0 +1,235 @@
+"""Steps that the 4×4 and the 8×8 inversion share: the matched matrix, its error, and kernels."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from symbwt.conventions import Matching
+from symbwt.symbolic import lattice
+from symbwt.symbolic.derivation import Check, Derivation
+from symbwt.symbolic.tree import tree_matrix
+from symbwt.symbolic.trig import fourier_form, fourier_terms, vanishes
+
+ERROR = sp.Symbol("e", real=True)
+SCORE = sp.Symbol("F", real=True)
+
+
+def target_matrix(size: int) -> sp.ImmutableMatrix:
+    """A target of plain symbols k11, k12, …"""
+    separator = "_" if size > 9 else ""
+    return sp.ImmutableMatrix(
+        size, size, lambda i, j: sp.Symbol(f"k{i + 1}{separator}{j + 1}", real=True)
+    )
+
+
+def apply_matching(matrix: sp.MatrixBase, matching: Matching) -> sp.ImmutableMatrix:
+    """Reorder and sign a symbolic matrix."""
+    return sp.ImmutableMatrix(matching.apply(np.array(matrix.tolist(), dtype=object)).tolist())
+
+
+def describe(matching: Matching) -> str:
+    """A matching in words, for a step's reason."""
+    columns, rows = (", ".join(map(str, order)) for order in (matching.columns, matching.rows))
+    signs = "".join("{+}" if sign > 0 else "{-}" for sign in matching.signs)
+    return f"columns in the order {columns} and rows in the order {rows}, with row signs ${signs}$"
+
+
+def name_up_to_sign(
+    expressions: Iterable[sp.Expr], names: Iterable[sp.Symbol]
+) -> tuple[list[sp.Expr], dict[sp.Symbol, sp.Expr]]:
+    """Replace each non-constant expression by ± a name; also return what the names stand for."""
+    unused, seen, replaced = iter(names), {}, []
+    definitions = {}
+    for expression in expressions:
+        if expression.free_symbols and expression not in seen:
+            name = next(unused)
+            definitions[name] = expression
+            seen |= {expression: name, -expression: -name}
+        replaced.append(seen.get(expression, expression))
+    return replaced, definitions
+
+
+@dataclass(frozen=True)
+class MatchedProblem:
+    """The symbols of an inversion, and its matched matrix in the phases.
+
+    The phases are the combinations of the lattice angles in which the matrix is simplest.
+    """
+
+    size: int
+    matching: Matching
+    phases: dict[sp.Symbol, sp.Expr]
+
+    @property
+    def angles(self) -> tuple[sp.Symbol, ...]:
+        return lattice.angle_symbols(self.size)
+
+    @property
+    def target(self) -> sp.ImmutableMatrix:
+        return target_matrix(self.size)
+
+    @property
+    def angles_in_phases(self) -> dict[sp.Symbol, sp.Expr]:
+        equations = [name - value for name, value in self.phases.items()]
+        solution = sp.solve(equations, self.angles, dict=True)[0]
+        return {angle: solution[angle] for angle in self.angles}
+
+    def matrix_of(self, lowpass: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
+        return apply_matching(tree_matrix(lowpass, self.size), self.matching)
+
+    def in_phases(self, expression: sp.Basic) -> sp.Basic:
+        return fourier_form(expression.xreplace(self.angles_in_phases), list(self.phases))
+
+
+def add_matrix_steps(
+    derivation: Derivation, problem: MatchedProblem, names: Iterable[sp.Symbol]
+) -> None:
+    """Add the steps "magnitudes", "matrix", "orthogonality" and "error"."""
+    size = problem.size
+    taps = problem.in_phases(lattice.lowpass(size))
+    entries, magnitudes = name_up_to_sign(
+        fourier_form(problem.matrix_of(list(taps)), list(problem.phases)), names
+    )
+    matrix = sp.ImmutableMatrix(size, size, entries)
+    name = sp.MatrixSymbol("B", size, size)
+    derivation.add(
+        "magnitudes",
+        r"One stage of the tree maps a signal of period $n$ to $y_i = \sum_k f_k\,"
+        r"x_{(2i-k) \bmod n}$, where $f$ is $h$ or its alternating flip. After "
+        f"{size.bit_length() - 1} stages, the response of any band to any impulse is, up to "
+        f"sign, the constant ${sp.latex(1 / sp.sqrt(size))}$ or one of {len(magnitudes)} sums.",
+        list(magnitudes),
+        [sp.factor_terms(value) for value in magnitudes.values()],
+        needs=["lowpass"],
+    )
+    derivation.add(
+        "matrix",
+        f"With the {describe(problem.matching)}, the matched block transform is",
+        name,
+        matrix,
+        Check(
+            "these entries are the tree's responses to impulses",
+            lambda: vanishes(
+                derivation.expand(matrix - problem.matrix_of(lattice.tap_symbols(size)))
+            ),
+        ),
+    )
+    derivation.add(
+        "orthogonality",
+        "Every oscillating term of the product cancels, so at all angles",
+        name.T * name,
+        sp.Identity(size),
+        Check(
+            "the matrix is orthogonal for all angles",
+            lambda: vanishes((matrix.T * matrix).xreplace(magnitudes) - sp.eye(size)),
+        ),
+        needs=["matrix"],
+    )
+    derivation.add(
+        "error",
+        r"The error against a target $K = (k_{ij})$ is the sum of the squared differences.",
+        ERROR,
+        sp.Add(*(difference**2 for difference in problem.target - matrix)),
+        needs=["matrix"],
+    )
+
+
+def inner_product(derivation: Derivation, problem: MatchedProblem) -> sp.Expr:
+    """⟨K, B⟩, with B's entries named."""
+    return sp.Add(*problem.target.multiply_elementwise(derivation["matrix"].expression))
+
+
+def add_derivative_steps(
+    derivation: Derivation,
+    problem: MatchedProblem,
+    gradient: sp.MatrixBase,
+    hessian: sp.MatrixBase,
+    reduced_error: sp.Expr,
+) -> None:
+    """Add "gradient" and "hessian" in the angles, given those of the error in the phases."""
+    angles = sp.Matrix(problem.angles)
+    jacobian = sp.Matrix(list(problem.phases.values())).jacobian(angles)
+    by_angle = [sp.Derivative(ERROR, angle, evaluate=False) for angle in angles]
+
+    def direct_gradient() -> sp.Matrix:
+        return sp.Matrix([derivation.expand(reduced_error)]).jacobian(angles).T
+
+    derivation.add(
+        "gradient",
+        "The chain rule gives the error's gradient in the lattice angles,",
+        by_angle,
+        (jacobian.T * gradient).applyfunc(sp.factor_terms),
+        Check(
+            "this is the derivative of the error",
+            lambda: vanishes(derivation.expand("gradient") - direct_gradient()),
+        ),
+        needs=["reduced error"],
+    )
+    derivation.add(
+        "hessian",
+        "and its Hessian.",
+        sp.MatrixSymbol("H", len(angles), len(angles)),
+        (jacobian.T * hessian * jacobian).applyfunc(sp.factor_terms),
+        Check(
+            "this is the derivative of the gradient",
+            lambda: vanishes(derivation.expand("hessian") - direct_gradient().jacobian(angles)),
+        ),
+        needs=["gradient"],
+    )
+
+
+def add_common_kernels(
+    derivation: Derivation, problem: MatchedProblem, forms: Sequence[sp.Symbol], score: sp.Expr
+) -> None:
+    """Offer the kernels that both sizes have. `score` is F, written out in forms and phases."""
+    angles, phases = list(problem.angles), list(problem.phases)
+    taps, target = list(lattice.tap_symbols(problem.size)), problem.target
+    at = {"forms": list(forms), "angles": angles}
+    waves = {k: pair for k, pair in fourier_terms(score, phases).items() if any(k)}
+    kernel = derivation.add_kernel
+    kernel("lowpass", "The low-pass taps.", {"angles": angles}, {"lowpass": taps})
+    kernel("matrix", "The matched BWT matrix.", {"angles": angles}, {"matrix": "matrix"})
+    kernel(
+        "matrix_of_taps",
+        "The matched BWT matrix of any taps, orthogonal or not.",
+        {"lowpass": taps},
+        {"matrix": problem.matrix_of(taps)},
+    )
+    kernel(
+        "error",
+        "The sum of squared differences between the target and the matched matrix.",
+        {"target": target, "angles": angles},
+        {"error": ERROR},
+    )
+    kernel(
+        "linear_forms",
+        "The few sums of a target's entries on which the error's derivatives depend.",
+        {"target": target},
+        {"forms": list(forms)},
+    )
+    kernel("gradient", "The error's gradient in the angles.", at, {"gradient": "gradient"})
+    kernel(
+        "hessian",
+        "The error's Hessian in the angles.",
+        at,
+        {"hessian": sp.Array(derivation["hessian"].expression.tolist())},
+    )
+    kernel("phases_of", "The phases at given angles.", {"angles": angles}, {"phases": phases})
+    kernel(
+        "angles_of",
+        "The angles at given phases.",
+        {"phases": phases},
+        {"angles": list(problem.angles_in_phases.values())},
+    )
+    kernel(
+        "score_series",
+        "The score, which rises as the error falls, as a Fourier sum in the phases; no constant.",
+        {"forms": list(forms)},
+        {
+            "frequencies": sp.Array(list(waves)),
+            "cosines": [a for a, _ in waves.values()],
+            "sines": [b for _, b in waves.values()],
+        },
+    )
