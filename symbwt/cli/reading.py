@@ -23,7 +23,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME|N",
         "help": "Read this column or channel, by name or by number from 1. Repeat for several.",
     },
-    "variable": {"metavar": "NAME", "help": "Read this variable of a .mat or .npz file."},
+    "variable": {
+        "multiple": True,
+        "metavar": "NAME",
+        "help": "Read this variable of a .mat or .npz file.",
+    },
     "page": {"type": int, "metavar": "N", "help": "Read this page or frame, counted from 1."},
     "layout": {
         "type": click.Choice(get_args(Layout)),
@@ -57,5 +61,5 @@ def _reading(*names: str) -> Callable[[Command], Command]:
 
 # Each hands its command one argument, `read_options`, and offers only the flags that can matter.
 data_options = _reading(*_OPTIONS)
-image_options = _reading("page", "max_pixels", "max_bytes")
-table_options = _reading("column", "variable", "decimal", "encoding")
+image_options = _reading("page", "variable", "max_pixels", "max_bytes")
+table_options = _reading("column", "variable", "decimal", "encoding", "max_bytes")

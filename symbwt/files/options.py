@@ -2,9 +2,9 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from symbwt.errors import SymbwtError, check_choice
 
@@ -15,10 +15,10 @@ Column = str | int
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How files are read. Each field is a keyword of `symbwt.read` and an option of the commands."""
+    """How files are read. Each field is a keyword of `symbwt.read` and a command option."""
 
     column: Column | Sequence[Column] | None = None
-    variable: str | None = None
+    variable: str | Sequence[str] | None = None
     page: int | None = None
     layout: Layout | None = None
     decimal: Decimal | None = None
@@ -30,6 +30,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if not all(isinstance(column, str) or _counts(column) for column in self.columns):
             raise SymbwtError(f"column must be a name or a number from 1, not {self.column!r}")
+        if not all(isinstance(variable, str) for variable in self.variables):
+            raise SymbwtError(f"variable must be a name, not {self.variable!r}")
         if self.page is not None and not _counts(self.page):
             raise SymbwtError(f"page must be a number from 1, not {self.page!r}")
         if self.layout is not None:
@@ -50,11 +52,14 @@ class ReadOptions:
     @property
     def columns(self) -> tuple[Column, ...]:
         """`column` as a tuple, which is empty when none was chosen."""
-        if self.column is None:
-            return ()
-        if isinstance(self.column, Sequence) and not isinstance(self.column, str):
-            return tuple(self.column)
-        return (self.column,)
+        return _as_tuple(self.column)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return _as_tuple(self.variable)
+
+    def without_column(self) -> "ReadOptions":
+        return replace(self, column=None)
 
     def check_size(
         self, name: object, count: int, unit: Literal["pixels", "samples", "bytes"]
@@ -66,6 +71,12 @@ class ReadOptions:
                 f"{name}: {count:,} {unit} are past the limit of {limit:,.0f}; "
                 f"raise it with --max-{unit}"
             )
+
+
+def _as_tuple(choice: object) -> tuple[Any, ...]:
+    if isinstance(choice, Sequence) and not isinstance(choice, str):
+        return tuple(choice)
+    return () if choice is None else (choice,)
 
 
 def _counts(value: object) -> bool:

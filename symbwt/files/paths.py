@@ -1,15 +1,22 @@
-"""Finding input files, and telling what kind each is."""
+"""Finding input files."""
 
-import contextlib
 import os
 import re
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
 
-from symbwt.errors import SymbwtError, SymbwtWarning
+from symbwt.errors import SymbwtError, warn
 
 PathLike = str | os.PathLike[str]
+
+IMAGE_SUFFIXES = frozenset(
+    {".png", ".apng", ".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".jfif", ".bmp", ".webp", ".gif"}
+    | {".pbm", ".pgm", ".ppm", ".pnm", ".pfm"}
+)
+TEXT_SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".dat", ".tab", ".asc"})
+_DATA_SUFFIXES = IMAGE_SUFFIXES | TEXT_SUFFIXES | {".wav", ".wave", ".npy", ".npz", ".mat"}
+_NEVER_DATA = re.compile(
+    r"(\.|~\$).*|(readme|licen[sc]e)\b.*|thumbs\.db|desktop\.ini|.*\.(md|json)", re.IGNORECASE
+)
 
 
 def as_path(path: PathLike) -> Path:
@@ -18,3 +25,45 @@ def as_path(path: PathLike) -> Path:
     if not os.fspath(path):
         raise SymbwtError("the path is empty; name a file")
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own fails on "~notes.csv")
+
+
+def input_files(path: PathLike) -> list[Path]:
+    """The file `path`, or the data files directly inside that folder, in natural order."""
+    path = as_path(path)
+    try:
+        if not path.is_dir():
+            path.stat()
+            return [path]
+        files = [file for file in path.iterdir() if not file.is_dir()]
+    except OSError as error:
+        raise unreadable(path, error) from None
+    files = sorted((file for file in files if not _NEVER_DATA.fullmatch(file.name)), key=_natural)
+    suffixes = _DATA_SUFFIXES
+    # Text beside images is their captions or labels.
+    if any(file.suffix.lower() in IMAGE_SUFFIXES for file in files):
+        suffixes -= TEXT_SUFFIXES
+    used = [file for file in files if file.suffix.lower() in suffixes]
+    if not used:
+        raise SymbwtError(
+            f"{path}: no image or signal file is directly in this folder; name files or subfolders"
+        )
+    if others := [file.name for file in files if file.suffix.lower() not in suffixes]:
+        warn(f"{path}: left out {listed(others)}; to read such a file, name it")
+    return used
+
+
+def unreadable(path: Path, error: OSError) -> SymbwtError:
+    if isinstance(error, FileNotFoundError):
+        return SymbwtError(f"{path}: no such file or folder; check the path")
+    return SymbwtError(f"{path}: cannot be read: {error.strerror or error}")
+
+
+def listed(names: list[str], most: int = 8) -> str:
+    """Names for a one-line message."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def _natural(path: Path) -> tuple[list[int | str], str]:
+    parts = re.split(r"(\d+)", path.name.casefold())
+    return [int(part) if part.isdecimal() else part for part in parts], path.name

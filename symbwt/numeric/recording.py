@@ -1,5 +1,7 @@
 """One signal or image, converted to float64 a window at a time."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +10,10 @@ from numpy.typing import NDArray
 
 from symbwt.numeric.arrays import FloatArray
 
-# ITU-R BT.601. Whole numbers keep the sum exact, so a grey image saved as RGB reads as the same bits.
+# ITU-R BT.601. Whole numbers keep the sum exact, so grey saved as RGB reads as the same bits.
 _LUMA_THOUSANDTHS = np.array([299.0, 587.0, 114.0])
 LUMA_WEIGHTS = _LUMA_THOUSANDTHS / 1000
+_BAND_SAMPLES = 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,18 @@ class Recording:
         """A fresh float64 copy of the samples in `window`; luma for a colour image."""
         samples: FloatArray = self.stored[window].astype(np.float64)
         if samples.ndim == 3:
-            return samples @ _LUMA_THOUSANDTHS / (1000 * self.full_scale)
-        samples /= self.full_scale
+            samples = samples @ _LUMA_THOUSANDTHS
+        samples /= self.full_scale * (1000 if self.stored.ndim == 3 else 1)
+        return samples
+
+    def bands(self) -> Iterator[slice]:
+        """Windows of about a million samples that cover the first axis."""
+        step = max(1, _BAND_SAMPLES // math.prod(self.shape[1:]))
+        return (slice(start, start + step) for start in range(0, self.shape[0], step))
+
+    def samples(self) -> FloatArray:
+        """Every sample, as a fresh float64 array."""
+        samples = np.empty(self.shape)
+        for band in self.bands():
+            samples[band] = self[band]
         return samples

@@ -1,0 +1,103 @@
+"""A text file as blocks of lines, whatever its encoding and line ends."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from symbwt.errors import SymbwtError
+
+_BLOCK_CHARACTERS = 1 << 18
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2009\u202f", " ")
+    | dict.fromkeys("\u201c\u201d", '"')
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
+)
+_SPACED_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([\u00a0\u2009\u202f]\d{3})+(?!\d)")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_CONTROL = re.compile("[\0-\x08\x0e-\x19]")
+# A spreadsheet's error values begin like comments and are gaps.
+_HASH = r"#(?!N/A|NV\b|[A-ZÄÖÜ/0]+[!?]|#+\s*($|[,;\t]))"
+_COMMENT_LINE = re.compile(rf"\s*({_HASH}|%|//|```)")
+_TRAILING_COMMENT = re.compile(rf"(?<=[\d.,;\]])\s+({_HASH}|%\s*[^\W\d]|//)")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class Block(NamedTuple):
+    """Whole lines, joined by newlines, and the number of the first."""
+
+    start: int
+    text: str
+
+    def lines(self) -> Iterator[Line]:
+        return (Line(*line) for line in enumerate(self.text.split("\n"), self.start))
+
+
+def read_blocks(path: Path, encoding: str | None) -> Iterator[Block]:
+    start = 1
+    with path.open(encoding=_encoding(path, encoding), errors="surrogateescape") as stream:
+        try:
+            while text := stream.read(_BLOCK_CHARACTERS) + stream.readline():
+                if start == 1 and _CONTROL.search(text, 0, 4096):
+                    raise SymbwtError(
+                        f"{path}: is binary, in no format that is read; "
+                        "save it as an image, WAV, NPY, NPZ, MAT or CSV"
+                    )
+                # DOS programs end a file with Ctrl-Z.
+                text = text.rstrip("\x1a").removesuffix("\n")
+                yield Block(start, text if text.isascii() else _plain(text))
+                start += text.count("\n") + 1
+        except UnicodeError:
+            raise SymbwtError(
+                f"{path}: is not valid {stream.encoding}; save it as UTF-8, or give --encoding"
+            ) from None
+
+
+def is_comment(text: str) -> bool:
+    return _COMMENT_LINE.match(text) is not None
+
+
+def without_comment(text: str) -> str:
+    if is_comment(text):
+        return ""
+    if "#" in text or "%" in text or "//" in text:
+        for comment in _TRAILING_COMMENT.finditer(text):
+            if text.count('"', 0, comment.start()) % 2 == 0:
+                return text[: comment.start()]
+    return text
+
+
+def _encoding(path: Path, given: str | None) -> str:
+    with path.open("rb") as stream:
+        start = stream.read(512)
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    if given:
+        return given
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if start[high::2].count(0) > len(start) / 4 and 0 not in start[low::2]:
+            return encoding
+    return "utf-8"
+
+
+def _plain(text: str) -> str:
+    # Digits are the same in every code page, so a wrong guess can garble only names.
+    if _UNDECODED.search(text):
+        text = text.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+    text = _SPACED_THOUSANDS.sub(lambda number: "".join(number[0].split()), text)
+    return text.translate(_TYPOGRAPHY)
