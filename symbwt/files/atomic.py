@@ -24,15 +24,16 @@ def check_outputs(paths: Iterable[PathLike], *, inputs: Iterable[PathLike] = ())
         if target in seen:
             raise SymbwtError(f"{path}: named for two outputs; give each its own name")
         seen.add(target)
-        if path.is_dir():
+        if _is_stream(path):
+            continue
+        if target.is_dir():
             raise SymbwtError(f"{path}: is a folder; name a file to write")
-        if path.exists():
-            if source := sources.get(_identity(path)):
+        if target.exists():
+            if source := sources.get(_identity(target)):
                 raise SymbwtError(f"{path}: would overwrite the input {source}; write elsewhere")
-            if not os.access(path, os.W_OK):
+            if not os.access(target, os.W_OK):
                 raise SymbwtError(f"{path}: is read-only; write elsewhere")
-        if not _is_stream(path):
-            _check_folder(path, target)
+        _check_folder(path, target)
 
 
 def write_file(path: PathLike, content: bytes | str, *, inputs: Iterable[PathLike] = ()) -> None:
@@ -83,7 +84,7 @@ def _identity(path: Path) -> tuple[int, int]:
 
 def _is_stream(path: Path) -> bool:
     """A device or a pipe, such as /dev/null, which is written to and must not be replaced."""
-    return path.exists() and not path.is_file()
+    return path.exists() and not (path.is_file() or path.is_dir())
 
 
 def _check_folder(path: Path, target: Path) -> None:

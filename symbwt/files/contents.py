@@ -27,9 +27,7 @@ def file_recordings(path: Path, kind: str, options: ReadOptions) -> Iterator[Rec
     """The recordings in a file whose `file_format` is `kind`."""
     if kind in IMAGE_FORMATS:
         for name, (pixels, white) in named_pages(path, kind, options):
-            if pixels.ndim == 3:
-                pixels = pixels[..., :3] if pixels.shape[2] >= 3 else pixels[..., 0]
-            yield _finite(Recording(name, pixels, white))
+            yield array_recording(name, pixels, white)
     elif kind in ARRAY_FORMATS:
         for name, array in named_arrays(path, kind, options).items():
             yield from _stored_array(name, array, options)
@@ -39,7 +37,7 @@ def file_recordings(path: Path, kind: str, options: ReadOptions) -> Iterator[Rec
         yield from _text(path, options)
 
 
-def array_recording(name: str, values: Any) -> Recording:
+def array_recording(name: str, values: Any, full_scale: float = 1) -> Recording:
     """A view of an array as a signal or an image. Alpha is dropped."""
     array = real_array(values, name)
     shape = array.shape
@@ -52,9 +50,9 @@ def array_recording(name: str, values: Any) -> Recording:
         )
     if not array.size:
         raise SymbwtError(f"{name}: is empty (shape {shape}); give some samples")
-    if array.ndim == 2 and 1 in array.shape:
+    if array.ndim == 2 and min(array.shape) == 1 < array.size:
         array = array[0] if len(array) == 1 else array[:, 0]
-    return _finite(Recording(name, array))
+    return _finite(Recording(name, array, full_scale))
 
 
 def _finite(recording: Recording) -> Recording:

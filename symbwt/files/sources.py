@@ -1,13 +1,10 @@
 """Whatever a user passes as data, as a lazy sequence of recordings."""
 
-import numbers
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from symbwt.errors import SymbwtWarning
 from symbwt.files.contents import array_recording, file_recordings
@@ -188,13 +185,18 @@ def _sources(data: Any, name: str, options: ReadOptions) -> list[Recording | _Fi
 
 
 def _is_one_array(items: Sequence[Any]) -> bool:
-    """Whether a list holds numbers, or equally long lists of them, rather than several inputs."""
-    if not items:
+    """Whether a list is a signal, or rows of grey or colour pixels, rather than several inputs."""
+    shape = []
+    first: Any = items
+    while isinstance(first, list | tuple):
+        if not first:
+            return first is items
+        shape.append(len(first))
+        first = first[0]
+    is_number = hasattr(first, "__float__") and not getattr(first, "shape", ())
+    if not (is_number or isinstance(first, complex)):
+        return False
+    if len(shape) == 1:
         return True
-    first = items[0]
-    if not isinstance(first, list | tuple):
-        return isinstance(first, numbers.Number | np.number | np.bool_) or (
-            hasattr(first, "__float__") and not getattr(first, "shape", ())
-        )
-    is_rectangular = all(isinstance(row, list | tuple) and len(row) == len(first) for row in items)
-    return is_rectangular and _is_one_array(first)
+    is_rectangular = all(isinstance(row, list | tuple) and len(row) == shape[1] for row in items)
+    return is_rectangular and (len(shape) == 2 or (len(shape) == 3 and shape[2] <= 4))

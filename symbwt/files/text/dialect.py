@@ -30,7 +30,7 @@ _TO_PYTHON: dict[Decimal | None, Mapping[int, int | None]] = {
     "comma": str.maketrans("dD,", "ee.", ".'’"),
     None: str.maketrans("dD", "ee"),
 }
-_MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|missing|#\S+|[-?.—]", re.IGNORECASE)
+_MISSING = re.compile(r'[+-]?(nan|inf|infinity)|n/?a|null|none|missing|#\S+|""|[-?.—]', re.I)
 _DATE_OR_TIME = re.compile(r"\[?(\d+([-/.])\w+\2\d+|\d+:\d\d|\d{4}-\d\d|\d+[ -][^\W\d]{3,}[ -]\d)")
 _NUMBER_LIKE = re.compile(r"[-+(<>~$€£.\s]*\d")
 _QUOTED_OR_BARE = re.compile(r'"[^"]*"|\S+')
@@ -54,6 +54,9 @@ class Dialect:
 
     def cells(self, text: str) -> list[str]:
         """The cells of a line, unquoted and trimmed, without the empty ones at its end."""
+        # Programs write a missing value in a lone column as "", to tell it from a blank line.
+        if text.strip() == '""':
+            return ['""']
         if self.separator != ";":
             text = text.rstrip().removesuffix(";")
         if '"' not in text:

@@ -35,11 +35,14 @@ class Header:
         For each column, its cell in every header row; the row of names comes first.
     kinds : list of Kind
         For each column: NUMBER if any cell is one, and otherwise what it mostly holds.
+    is_one_row : bool
+        Whether no row follows the first.
     """
 
     first_line: int
     names: list[tuple[str, ...]]
     kinds: list[Kind]
+    is_one_row: bool
 
 
 def find_header(path: Path, lines: Sequence[Line], dialect: Dialect) -> Header:
@@ -48,21 +51,28 @@ def find_header(path: Path, lines: Sequence[Line], dialect: Dialect) -> Header:
     if not numeric:
         example = f" (line {rows[-1].number} has {rows[-1].cells[0][:40]!r})" if rows else ""
         raise SymbwtError(f"{path}: holds no plain numbers{example}; save a table of real numbers")
-    shapes = Counter(row.kinds for row in numeric[len(numeric) // 2 :])
+    shapes = Counter(row.kinds for row in numeric[(len(numeric) - 1) // 2 :])
     usual = max(shapes, key=lambda kinds: (shapes[kinds], kinds.count(Kind.NUMBER)))
     start = _data_start(rows, usual, dialect)
     above = rows[:start] or _commented_header(lines, rows[start].number, usual, dialect)
     titles = _header_rows(above, len(usual), dialect)
-    last = ",".join(above[-1].cells) if above and dialect.separator == "," else ""
-    if not titles and "," in last and " " not in last:
-        warn(
-            f"{path}, line {above[-1].number}: {len(above[-1].cells)} names stand above "
-            f"{len(usual)} columns; check that no number holds a comma"
-        )
+    if above and not all(map(_UNIT.fullmatch, above[-1].cells)):
+        _doubt(path, above[-1], len(usual), dialect)
     width = max(map(len, [usual, *titles[:1]]))
     names = list(zip(*[(cells + [""] * width)[:width] for cells in titles], strict=True))
     kinds = [_column_kind(rows[start:], position) for position in range(width)]
-    return Header(rows[start].number, names or [()] * width, kinds)
+    return Header(rows[start].number, names or [()] * width, kinds, start == len(rows) - 1)
+
+
+def _doubt(path: Path, last: _Row, width: int, dialect: Dialect) -> None:
+    """Speak up when the row just above the data hints that the table is misread."""
+    where, count = f"{path}, line {last.number}", len(last.cells)
+    first = last.cells[0] if dialect.separator else " ".join(last.cells)
+    is_bare = " " not in "".join(last.cells) and Kind.NUMBER not in last.kinds
+    if re.fullmatch(r"[^\W\d]+ -?\d+[.,]\d+", first):
+        warn(f"{where}: {first!r} is taken for a heading; if it is a sample, correct it")
+    elif dialect.separator == "," and 1 < count < width and is_bare:
+        warn(f"{where}: {count} names stand above {width} columns; check for commas in numbers")
 
 
 def _row(line: Line, dialect: Dialect) -> _Row:
@@ -82,8 +92,7 @@ def _data_start(rows: Sequence[_Row], usual: tuple[Kind, ...], dialect: Dialect)
         if _is_damaged_data(row, usual, dialect):
             start = index
         elif _is_names(row, usual):
-            # Whatever has numbers between the names and the data is data.
-            between = (at for at in range(index + 1, start) if _has_values(rows[at], usual))
+            between = (at for at in range(index + 1, start) if _resembles(rows[at], usual))
             return next(between, start)
     return start
 
@@ -94,8 +103,13 @@ def _fits(row: _Row, usual: tuple[Kind, ...]) -> bool:
     return all(kind is wanted for kind, wanted in pairs if wanted in (Kind.NUMBER, Kind.DATE))
 
 
-def _has_values(row: _Row, usual: tuple[Kind, ...]) -> bool:
-    return (Kind.NUMBER, Kind.NUMBER) in zip(row.kinds, usual, strict=False)
+def _resembles(row: _Row, usual: tuple[Kind, ...]) -> bool:
+    """Whether a row below the names has a number, a date or a label where the data have one."""
+    if all(map(_UNIT.fullmatch, row.cells)):
+        return False
+    return any(
+        kind is wanted is not Kind.EMPTY for kind, wanted in zip(row.kinds, usual, strict=False)
+    )
 
 
 def _is_names(row: _Row, usual: tuple[Kind, ...]) -> bool:
@@ -109,7 +123,7 @@ def _is_damaged_data(row: _Row, usual: tuple[Kind, ...], dialect: Dialect) -> bo
     if numbers:  # Blanks also split a title such as "12 lead ECG".
         return dialect.separator is not None or words <= numbers
     if row.kinds[0] is Kind.DATE and usual[0] is Kind.DATE:
-        return words == 0 and len(row.cells) <= len(usual)
+        return words <= usual.count(Kind.WORD) or len(row.cells) == len(usual)
     cells = (cell for cell, kind in zip(row.cells, usual, strict=False) if kind is Kind.NUMBER)
     return words <= usual.count(Kind.WORD) and any(_is_gap(cell, dialect) for cell in cells)
 
@@ -128,6 +142,8 @@ def _numbers_the_columns(rows: Sequence[_Row], usual: tuple[Kind, ...]) -> bool:
     has_index = not cells[0]
     labels = cells[has_index:]
     if len(cells) != len(usual) or any(cell != str(at) for at, cell in enumerate(labels)):
+        return False
+    if not any(Kind.NUMBER in row.kinds for row in rows[1:]):
         return False
     return has_index or (3 <= len(cells) < len(rows) and all("." in cell for cell in rows[1].cells))
 

@@ -20,6 +20,7 @@ _MARKS = {
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-")
     | dict.fromkeys("\u00a0\u2009\u202f", " ")
+    | {"\uff0e": "."}
     | dict.fromkeys("\u201c\u201d", '"')
     | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
 )

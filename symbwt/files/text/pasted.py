@@ -12,7 +12,7 @@ from symbwt.files.text.lines import Line, without_comment
 # "h = np.array([", up to the first bracket, which a number or another bracket must follow.
 _OPENING = re.compile(
     r"\s*(Out\[\d+\]:|>>>?)?([\w .\[\]]*=)?\s*([\w.]*\()?\s*"
-    r"(?=[\[{]\s*([\[{]|[+-]?\.?\d+(?![\d\-:/]|[^\W\deE])|np\.|nan|NaN|\.\.\.|$))"
+    r"(?=[\[{]\s*([\[{]|[+-]?\.?\d+(?![\d:]|[-/]\d+[-/]|[^\W\deE])|np\.|nan|NaN|\.\.\.|$))"
 )
 _CLOSING = re.compile(r"\s*(,\s*dtype=[\w.']+)?\s*\)?\s*(?P<transposed>\.?'|\.T)?\s*;?\s*")
 _TOKEN = re.compile(r"[\[\]{};,]|\.\.\.|[^\s\[\]{};,]+?(?=\.\.\.|[\s\[\]{};,]|$)")
@@ -103,7 +103,7 @@ def _bracketed(path: Path, lines: Sequence[Line]) -> list[Row]:
             in_row &= is_nested or previous == ","
     if depth:
         raise SymbwtError(f"{path}: a bracket is never closed; paste the whole matrix")
-    if not is_nested and not has_semicolons and _is_wrapped(rows):
+    if not is_nested and not has_semicolons and _is_wrapped(rows, lines):
         rows = [(rows[0][0], [cell for _, cells in rows for cell in cells])]
     if transposed and len({len(cells) for _, cells in rows}) == 1:
         columns = zip(*(cells for _, cells in rows), strict=True)
@@ -111,10 +111,16 @@ def _bracketed(path: Path, lines: Sequence[Line]) -> list[Row]:
     return rows
 
 
-def _is_wrapped(rows: Sequence[Row]) -> bool:
+def _is_wrapped(rows: Sequence[Row], lines: Sequence[Line]) -> bool:
     """Whether lines in one pair of brackets are a printed vector rather than a matrix."""
     lengths = [len(cells) for _, cells in rows]
-    return len(rows) > 1 and len(set(lengths[:-1])) == 1 and lengths[-1] < lengths[0]
+    if len(set(lengths[:-1])) != 1:
+        return False
+    # NumPy fills its 75 columns, with the decimal points under each other.
+    texts = [line.text for line in lines[: len(rows) - 1]]
+    points = {tuple(point.start() for point in re.finditer(r"\.", text)) for text in texts}
+    is_numpys = len(points) == 1 and all(50 < len(text) <= 75 and "," not in text for text in texts)
+    return lengths[-1] < lengths[0] or (is_numpys and lengths[-1] == lengths[0] != len(rows))
 
 
 def _displayed(path: Path, lines: Sequence[Line]) -> list[Row]:
@@ -125,6 +131,8 @@ def _displayed(path: Path, lines: Sequence[Line]) -> list[Row]:
             factor = Decimal(match[1] or factor).normalize()
         elif _COLUMNS.fullmatch(line.text):
             blocks.append([])
+        elif line.text.startswith(">>"):
+            continue
         elif (words := line.text.split()) and (any(blocks) or _NUMBERS.plain(words[0])):
             cells = [str(Decimal(_checked(path, line, word)) * factor) for word in words]
             blocks[-1].append((line.number, cells))

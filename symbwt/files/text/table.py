@@ -105,8 +105,14 @@ class _Body:
         self.vacant = [] if self.wanted else self._holding(Kind.EMPTY)
         if not self.wanted:
             self.wanted = self._holding(Kind.NUMBER)
-            if garbled := [self._label(position) for position in self._holding(Kind.GARBLED)]:
+            if not any(header.names) and (header.is_one_row or not ragged):
+                self._want_every_cell()
+            garbled = [
+                self._label(at) for at in self._holding(Kind.GARBLED) if at not in self.wanted
+            ]
+            if garbled:
                 warn(f"{path}: left out column {listed(garbled)}, which holds no plain numbers")
+        self.dated = self._holding(Kind.DATE)
         self.ended: dict[int, int] = {}  # the line of a column's first empty cell
         self.blank_lines = array.array("q")
         self.last_line = 0
@@ -131,6 +137,12 @@ class _Body:
 
     def _holding(self, kind: Kind) -> list[int]:
         return [position for position, held in enumerate(self.header.kinds) if held is kind]
+
+    def _want_every_cell(self) -> None:
+        """In a vector or a matrix, any cell after the row's labels that is no number is a gap."""
+        first = min(self.wanted + self._holding(Kind.GARBLED))
+        self.vacant = [] if self.header.is_one_row else self.vacant
+        self.wanted = [at for at in range(first, self.width) if at not in self.vacant]
 
     def _label(self, position: int) -> str:
         return column_label(position, self.header.names[position])
@@ -166,6 +178,7 @@ class _Body:
             if (
                 values.shape == (text.count("\n") + 1, len(self.wanted))
                 and np.isfinite(values).all()
+                and not any(np.strings.isalpha(rows[str(at)]).any() for at in self.dated)
                 and all((rows[str(position)] == "").all() for position in empty)
             ):
                 self.last_line = block.start + len(values) - 1
@@ -175,8 +188,7 @@ class _Body:
     def _row(self, line: Line) -> list[float] | None:
         text = without_comment(line.text)
         cells = self.dialect.cells(text)
-        # Programs write a missing value in a lone column as "", to tell it from a blank line.
-        if not cells and text.strip() != '""':
+        if not cells:
             if not is_comment(line.text) and (text.strip(" ") or self.width == 1):
                 self.blank_lines.append(line.number)
             return None
@@ -190,6 +202,12 @@ class _Body:
         for position in self.vacant:
             if self.dialect.kind(cells[position]) is Kind.NUMBER:
                 raise self._gap(self.header.first_line, position, "")
+        for position in self.dated:
+            if cells[position][:1].isalpha():  # such as a row of totals
+                raise SymbwtError(
+                    f"{self.path}, line {line.number}: {cells[position][:40]!r} stands among "
+                    "dates or times; remove the line, or put # before it"
+                )
         self.last_line = line.number
         return [self._value(line.number, position, cells[position]) for position in self.wanted]
 
