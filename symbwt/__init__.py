@@ -1,7 +1,60 @@
 """Orthogonal wavelet filter banks, designed by symbolic mathematics."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from symbwt.errors import SymbwtError, SymbwtWarning
+
+if TYPE_CHECKING:
+    from symbwt.conventions import Matching
+    from symbwt.files.design_file import load
+    from symbwt.files.sources import read
+    from symbwt.numeric.bwt import bwt_matrix
+    from symbwt.numeric.filters import lattice_angles, lattice_filter
+    from symbwt.numeric.models import AR1, Autocorrelation
+    from symbwt.solvers.designer import design
+    from symbwt.solvers.measures import coding_gain, klt
+    from symbwt.solvers.result import Design
 
 __version__ = "0.1.0"
 
-__all__ = ["SymbwtError", "SymbwtWarning"]
+__all__ = [
+    "AR1",
+    "Autocorrelation",
+    "Design",
+    "Matching",
+    "SymbwtError",
+    "SymbwtWarning",
+    "bwt_matrix",
+    "coding_gain",
+    "design",
+    "klt",
+    "lattice_angles",
+    "lattice_filter",
+    "load",
+    "read",
+]
+
+# Imported on first use, so that `symbwt derive` can run without the code that it generates.
+_HOMES = {
+    "conventions": ("Matching",),
+    "files.design_file": ("load",),
+    "files.sources": ("read",),
+    "numeric.bwt": ("bwt_matrix",),
+    "numeric.filters": ("lattice_angles", "lattice_filter"),
+    "numeric.models": ("AR1", "Autocorrelation"),
+    "solvers.designer": ("design",),
+    "solvers.measures": ("coding_gain", "klt"),
+    "solvers.result": ("Design",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"symbwt.{module}"), name)
+    raise AttributeError(f"module 'symbwt' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,179 @@
+"""``symbwt design``."""
+
+from __future__ import annotations
+
+import textwrap
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from symbwt.cli.console import json_option, print_json, print_line, print_table, progress
+from symbwt.cli.reading import data_options
+from symbwt.errors import SymbwtError, SymbwtWarning
+
+if TYPE_CHECKING:
+    from symbwt.files.options import ReadOptions
+    from symbwt.solvers.gain_table import GainRow
+    from symbwt.solvers.request import Request
+    from symbwt.solvers.result import Design
+    from symbwt.solvers.survey import Survey
+
+SAMPLE = "the photograph 'camera' that ships with PyWavelets"
+
+_LABELS = {"invert": "inversion", "gain": "best gain"}
+# Up to this size and length the other method is quick, and is shown for comparison.
+_BOTH_METHODS = 8
+
+
+def _choice(name: str, choices: Sequence[str], text: str) -> Callable[..., Any]:
+    kind = click.Choice(choices, case_sensitive=False)
+    return click.option(name, type=kind, default=choices[0], show_default=True, help=text)
+
+
+@click.command()
+@click.argument("inputs", nargs=-1, metavar="[INPUT]...")
+@click.option("--size", default=8, show_default=True, help="Block size: 2, 4, 8, 16, 32 or 64.")
+@_choice("--method", ["gain", "invert"], "Seek the largest coding gain, or the least KLT error.")
+@_choice("--axis", ["both", "rows", "columns"], "Which way an image is filtered.")
+@click.option("--taps", type=int, help="Filter length: even, 2 to 32.  [default: the size, or 32]")
+@click.option("--moments", default=1, show_default=True, help="Vanishing moments, up to taps/2.")
+@click.option(
+    "--matching",
+    default="fixed",
+    show_default=True,
+    help="Order of the BWT matrix: fixed, sequency, best, or like 'columns=4,1,3,2 signs=++-+'.",
+)
+@_choice("--tree", ["full", "dyadic"], "Split every band, or only the lowest.")
+@_choice("--boundary", ["symmetric", "periodic"], "How a line is continued past its ends.")
+@_choice("--objective", ["subband", "block"], "Which gain --method gain maximises.")
+@_choice("--pick", ["error", "gain"], "Which minimum --method invert takes.")
+@click.option("--out", type=click.Path(), metavar="DIR", help="Save the design in this folder.")
+@json_option
+@data_options
+def command(
+    inputs: tuple[str, ...],
+    size: int,
+    axis: str,
+    taps: int | None,
+    tree: str,
+    boundary: str,
+    out: str | None,
+    as_json: bool,
+    read_options: ReadOptions,
+    **options: Any,
+) -> None:
+    """Design an orthogonal filter bank for your data.
+
+    An INPUT is an image, a signal, a folder of them, or a model such as ar1:0.95. Several give
+    one bank. With none, a sample photograph is used.
+
+    \b
+    Examples:
+      symbwt design photo.png --out my-wavelet
+      symbwt design ecg.csv --size 32 --taps 12 --tree dyadic --moments 2
+      symbwt design ar1:0.95 --size 4 --method invert
+    """
+    from symbwt.files.design_file import as_record
+    from symbwt.files.design_folder import check_folder, write_folder
+    from symbwt.solvers.designer import design_from
+    from symbwt.solvers.gain_table import gain_table
+    from symbwt.solvers.request import Request, design_tree
+    from symbwt.solvers.survey import survey
+
+    request = Request(design_tree(size, taps, tree, boundary), **options)
+    data = _data(inputs, read_options)
+    paths = getattr(data, "paths", ())
+    if out is not None:
+        check_folder(out, paths)
+    found = survey(data, request.tree, axis, request.method == "gain", _track)
+    bank = design_from(found, request)
+    table = gain_table(found, _both_methods(found, request, bank), request.matching)
+    written = [] if out is None else write_folder(out, bank, found, table, paths)
+    if as_json:
+        print_json(as_record(bank) | {"table": [row.record() for row in table]})
+    else:
+        _report(bank, found, table, written)
+
+
+def _data(inputs: Sequence[str], options: ReadOptions) -> Any:
+    import pywt.data
+
+    from symbwt.files.sources import recordings
+    from symbwt.numeric.models import parse_model
+    from symbwt.numeric.recording import Recording
+
+    if not inputs:
+        click.echo(f"symbwt: no input was given, so this designs for {SAMPLE}", err=True)
+        return Recording(SAMPLE, pywt.data.camera(), 255)
+    models = [model for model in map(parse_model, inputs) if model]
+    if models and len(inputs) > 1:
+        raise SymbwtError("a model cannot be mixed with other inputs; give it alone")
+    return models[0] if models else recordings(list(inputs), options)
+
+
+def _track(sources: Iterable[Any], count: int) -> Iterable[Any]:
+    return progress(sources, "Reading", count) if count > 1 else sources
+
+
+def _both_methods(found: Survey, request: Request, bank: Design) -> dict[str, Design]:
+    from symbwt.solvers.designer import design_from
+    from symbwt.solvers.request import Request
+
+    banks = {request.method: bank}
+    if max(request.tree.size, request.tree.taps) <= _BOTH_METHODS:
+        (method,) = _LABELS.keys() - banks
+        # The caveats of a design that was not asked for would only confuse.
+        with warnings.catch_warnings(action="ignore", category=SymbwtWarning):
+            other = Request(request.tree, method, matching=request.matching)
+            banks[method] = design_from(replace(found, split=None), other)
+    return {label: banks[method] for method, label in _LABELS.items() if method in banks}
+
+
+def _report(bank: Design, found: Survey, table: Sequence[GainRow], written: Sequence[Path]) -> None:
+    from symbwt.numeric.gain import decibels
+    from symbwt.solvers.gain_table import HEADERS, gain_text
+
+    along = {"both": "rows and columns"}.get(bank.axis, bank.axis)
+    settings = [f"size {bank.size}", f"{bank.taps} taps", f"{bank.tree} tree"]
+    settings += [f"{bank.boundary} boundary"] * (found.data is not None)
+    settings += [f"{bank.moments} vanishing moments"] * (bank.moments > 1)
+    goal = f"largest {bank.objective} gain" if bank.method == "gain" else "nearest to the KLT"
+    _field("data", found.source + f", along {along}" * found.has_images)
+    _field("design", f"{_LABELS[bank.method]} ({goal}): {', '.join(settings)}")
+    _field("proved", f"{'yes' if bank.proved else 'no'}: {bank.reason}")
+    _numbers("lowpass", bank.lowpass)
+    _numbers("highpass", bank.highpass)
+    _numbers("angles", bank.angles)
+    _numbers("alpha", [] if bank.alpha is None else [bank.alpha])
+    print_line()
+    print_table(HEADERS, [row.cells() for row in table])
+    if any(row.capped for row in table):
+        print_line("* a band has no variance, so a gain of this row is unbounded and was capped")
+    if trial := bank.held_out:
+        print_line()
+        _field(
+            "held out",
+            f"on {trial.part}, a bank designed on the rest has {bank.objective} gain "
+            f"{gain_text(trial.gain)}; the best stock wavelet there, {trial.stock}, has "
+            f"{gain_text(trial.stock_gain)} ({decibels(trial.gain / trial.stock_gain):+.4f} dB)",
+        )
+    if written:
+        print_line()
+        print_line(
+            f"{'saved':<10}{written[0]}" + f" and {len(written) - 1} more" * (len(written) > 1)
+        )
+
+
+def _field(label: str, text: str) -> None:
+    lines = textwrap.wrap(text, 78, break_long_words=False, break_on_hyphens=False)
+    print_line(f"{label:<10}" + f"\n{'':<10}".join(lines))
+
+
+def _numbers(label: str, values: Iterable[float]) -> None:
+    cells = [f"{value:z13.10f}" for value in values]
+    for first in range(0, len(cells), 4):
+        print_line(f"{'' if first else label:<9}" + " ".join(cells[first : first + 4]))
