@@ -129,4 +129,6 @@ PUBLISHED_MATCHINGS = {
 def fixed_matching(size: int) -> Matching:
     """The matching called "fixed"."""
     check_size(size)
-    return PUBLISHED_MATCHINGS.get(size) or identity_matching(size)
+    return PUBLISHED_MATCHINGS.get(size) or Matching(
+        tuple(x for k in range(size // 2) for x in (k + 1, size - k))
+    )

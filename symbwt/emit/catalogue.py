@@ -1,11 +1,16 @@
 """Which derivations the package is built from, and the runtime modules printed from them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
+from importlib import resources
+from string import Template
 
 from symbwt.conventions import fixed_matching
-from symbwt.emit.python import print_module
+from symbwt.emit.python import MPMATH, NUMPY, Dialect, print_module
+from symbwt.symbolic.counting import ELIMINANT_DEGREE
 from symbwt.symbolic.derivation import Derivation
+from symbwt.symbolic.gain import gain_rule_derivation
 from symbwt.symbolic.inversion4 import inversion4_derivation
 from symbwt.symbolic.inversion8 import inversion8_derivation
 from symbwt.symbolic.lattice import lattice_derivation, stage_derivation
@@ -15,13 +20,40 @@ DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     "stage": stage_derivation,
     "inversion4": lambda: inversion4_derivation(fixed_matching(4)),
     "inversion8": lambda: inversion8_derivation(fixed_matching(8)),
+    "gain_rule": gain_rule_derivation,
 }
 
-# Module in symbwt/generated/: (its derivation, its title).
+
+@dataclass(frozen=True)
+class Module:
+    """A Python module of a derivation's kernels (all, unless named) and a driver that calls them."""
+
+    derivation: str
+    title: str
+    dialect: Dialect = NUMPY
+    kernels: tuple[str, ...] = ()
+    template: str = ""
+
+    def text(self, source: Derivation) -> str:
+        kernels = [source.kernels[name] for name in self.kernels or source.kernels]
+        tail = template(self.template) if self.template else ""
+        origin = f"the derivation {self.derivation!r}"
+        return print_module(self.title, origin, kernels, self.dialect, tail)
+
+
+_REFINING = ("lowpass", "error", "linear_forms", "gradient", "hessian")
+
 MODULES = {
-    "stage": ("stage", "The rule for one lattice stage"),
-    "bwt4": ("inversion4", "Four taps and the 4×4 transform, under the fixed matching"),
-    "bwt8": ("inversion8", "Eight taps and the 8×8 transform, under the fixed matching"),
+    "stage": Module("stage", "The rule for one lattice stage"),
+    "bwt4": Module("inversion4", "Four taps and the 4×4 transform, under the fixed matching"),
+    "bwt8": Module(
+        "inversion8",
+        "Eight taps and the 8×8 transform, under the fixed matching",
+        template="solver8.py.in",
+    ),
+    "precise4": Module("inversion4", "The 4×4 error to any precision", MPMATH, _REFINING),
+    "precise8": Module("inversion8", "The 8×8 error to any precision", MPMATH, _REFINING),
+    "gain_rule": Module("gain_rule", "The rule for one band of the coding gain"),
 }
 
 
@@ -34,7 +66,12 @@ def derivation(name: str) -> Derivation:
 def runtime_modules() -> dict[str, str]:
     """The text of every file in symbwt/generated/, by file name."""
     files = {"__init__.py": '"""Code printed by `symbwt derive`. Never edit it by hand."""\n'}
-    for module, (name, title) in MODULES.items():
-        source = f"the derivation {name!r}"
-        files[f"{module}.py"] = print_module(title, source, derivation(name).kernels.values())
+    for name, module in MODULES.items():
+        files[f"{name}.py"] = module.text(derivation(module.derivation))
     return files
+
+
+def template(name: str) -> str:
+    """A driver from emit/templates/: the control flow around the kernels, with no formula."""
+    text = (resources.files("symbwt.emit") / "templates" / name).read_text(encoding="utf-8")
+    return Template(text).substitute(degree=ELIMINANT_DEGREE)

@@ -27,7 +27,8 @@ class Dialect:
 
 
 NUMPY = Dialect(
-    "import numpy as np\nfrom numpy.typing import ArrayLike, NDArray\n\nArray = NDArray[np.float64]",
+    "import numpy as np\nfrom numpy.typing import ArrayLike, NDArray\n\n"
+    "Array = NDArray[np.float64]",
     "np",
     "arctan2",
     "np.float64",

@@ -11,94 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 
 
-def best_b(forms: ArrayLike, phi: ArrayLike, c: ArrayLike) -> Array:
-    """The phase b of least error, given the other two.
-
-    forms[..., 10], phi, c -> b
-    """
-    # Operations: 43
-
-    # Inputs
-    forms = np.asarray(forms, dtype=np.float64)
-    m1 = forms[..., 0]
-    m2 = forms[..., 1]
-    m3 = forms[..., 2]
-    m4 = forms[..., 3]
-    m7 = forms[..., 6]
-    m8 = forms[..., 7]
-    m9 = forms[..., 8]
-    m10 = forms[..., 9]
-    phi = np.asarray(phi, dtype=np.float64)
-    c = np.asarray(c, dtype=np.float64)
-
-    # Intermediates
-    tmp0 = m3 + m7
-    tmp1 = m4 + m8
-    cos_2phi = np.cos(2*phi)
-    sin_2phi = np.sin(2*phi)
-    tmp2 = cos_2phi*m9 + m1 + m10*sin_2phi
-    cos_phi = np.cos(phi)
-    sin_phi = np.sin(phi)
-    a0 = cos_phi*tmp0 + sin_phi*tmp1 + tmp2
-    tmp3 = cos_2phi*m10
-    tmp4 = m9*sin_2phi
-    tmp5 = cos_phi*(-m4 + m8) + sin_phi*(m3 - m7)
-    a1 = -m2 + tmp3 - tmp4 + tmp5
-    a2 = m2 - tmp3 + tmp4 + tmp5
-    a3 = -cos_phi*tmp0 - sin_phi*tmp1 + tmp2
-    cos_c = np.cos(c)
-    tmp6 = cos_c + 1
-    sin_c = np.sin(c)
-
-    # Outputs
-    out: Array = np.arctan2(a1*tmp6 + a3*sin_c, a0*tmp6 + a2*sin_c)
-    return out
-
-
-def best_c(forms: ArrayLike, phi: ArrayLike, b: ArrayLike) -> Array:
-    """The phase c of least error, given the other two.
-
-    forms[..., 10], phi, b -> c
-    """
-    # Operations: 43
-
-    # Inputs
-    forms = np.asarray(forms, dtype=np.float64)
-    m1 = forms[..., 0]
-    m2 = forms[..., 1]
-    m3 = forms[..., 2]
-    m4 = forms[..., 3]
-    m7 = forms[..., 6]
-    m8 = forms[..., 7]
-    m9 = forms[..., 8]
-    m10 = forms[..., 9]
-    phi = np.asarray(phi, dtype=np.float64)
-    b = np.asarray(b, dtype=np.float64)
-
-    # Intermediates
-    tmp0 = m3 + m7
-    tmp1 = m4 + m8
-    cos_2phi = np.cos(2*phi)
-    sin_2phi = np.sin(2*phi)
-    tmp2 = cos_2phi*m9 + m1 + m10*sin_2phi
-    cos_phi = np.cos(phi)
-    sin_phi = np.sin(phi)
-    a0 = cos_phi*tmp0 + sin_phi*tmp1 + tmp2
-    tmp3 = cos_2phi*m10
-    tmp4 = m9*sin_2phi
-    tmp5 = cos_phi*(-m4 + m8) + sin_phi*(m3 - m7)
-    a1 = -m2 + tmp3 - tmp4 + tmp5
-    a2 = m2 - tmp3 + tmp4 + tmp5
-    a3 = -cos_phi*tmp0 - sin_phi*tmp1 + tmp2
-    cos_b = np.cos(b)
-    tmp6 = cos_b + 1
-    sin_b = np.sin(b)
-
-    # Outputs
-    out: Array = np.arctan2(a2*tmp6 + a3*sin_b, a0*tmp6 + a1*sin_b)
-    return out
-
-
 def lowpass(angles: ArrayLike) -> Array:
     """The low-pass taps.
 
@@ -1145,3 +1057,666 @@ def score_series(forms: ArrayLike) -> tuple[Array, Array, Array]:
     out_sines[..., 12] = m10
     out_sines[..., 13] = m10
     return out_frequencies, out_cosines, out_sines
+
+
+def relative_error(forms: ArrayLike, angles: ArrayLike) -> Array:
+    """The error less its constant, which could round its changes away.
+
+    forms[..., 10], angles[..., 3] -> error
+    """
+    # Operations: 68
+
+    # Inputs
+    forms = np.asarray(forms, dtype=np.float64)
+    m1 = forms[..., 0]
+    m2 = forms[..., 1]
+    m3 = forms[..., 2]
+    m4 = forms[..., 3]
+    m5 = forms[..., 4]
+    m6 = forms[..., 5]
+    m7 = forms[..., 6]
+    m8 = forms[..., 7]
+    m9 = forms[..., 8]
+    m10 = forms[..., 9]
+    angles = np.asarray(angles, dtype=np.float64)
+    theta1 = angles[..., 0]
+    theta2 = angles[..., 1]
+    theta3 = angles[..., 2]
+
+    # Intermediates
+    tmp0 = 2*theta3
+    phi = 2*theta1 + tmp0
+    b = 2*theta2
+    c = tmp0
+    cos_2phi = np.cos(2*phi)
+    tmp1 = cos_2phi*m9
+    sin_2phi = np.sin(2*phi)
+    tmp2 = m10*sin_2phi
+    tmp3 = m3 + m7
+    tmp4 = m4 + m8
+    cos_phi = np.cos(phi)
+    sin_phi = np.sin(phi)
+    f = cos_phi*(m5 - tmp3) - m1 + sin_phi*(m6 - tmp4) - 2*tmp1 - 2*tmp2
+    tmp5 = m1 + tmp1 + tmp2
+    a0 = cos_phi*tmp3 + sin_phi*tmp4 + tmp5
+    tmp6 = cos_2phi*m10
+    tmp7 = m9*sin_2phi
+    tmp8 = cos_phi*(-m4 + m8) + sin_phi*(m3 - m7)
+    a1 = -m2 + tmp6 - tmp7 + tmp8
+    a2 = m2 - tmp6 + tmp7 + tmp8
+    a3 = -cos_phi*tmp3 - sin_phi*tmp4 + tmp5
+    cos_b = np.cos(b)
+    tmp9 = cos_b + 1
+    cos_c = np.cos(c)
+    sin_b = np.sin(b)
+    sin_c = np.sin(c)
+    F = f + sin_c*(a2*tmp9 + a3*sin_b) + (cos_c + 1)*(a0*tmp9 + a1*sin_b)
+
+    # Outputs
+    out: Array = -np.sqrt(2)*F/8
+    return out
+
+
+def best_b(forms: ArrayLike, phi: ArrayLike, c: ArrayLike) -> Array:
+    """The phase b of least error, given the other two.
+
+    forms[..., 10], phi, c -> b
+    """
+    # Operations: 43
+
+    # Inputs
+    forms = np.asarray(forms, dtype=np.float64)
+    m1 = forms[..., 0]
+    m2 = forms[..., 1]
+    m3 = forms[..., 2]
+    m4 = forms[..., 3]
+    m7 = forms[..., 6]
+    m8 = forms[..., 7]
+    m9 = forms[..., 8]
+    m10 = forms[..., 9]
+    phi = np.asarray(phi, dtype=np.float64)
+    c = np.asarray(c, dtype=np.float64)
+
+    # Intermediates
+    tmp0 = m3 + m7
+    tmp1 = m4 + m8
+    cos_2phi = np.cos(2*phi)
+    sin_2phi = np.sin(2*phi)
+    tmp2 = cos_2phi*m9 + m1 + m10*sin_2phi
+    cos_phi = np.cos(phi)
+    sin_phi = np.sin(phi)
+    a0 = cos_phi*tmp0 + sin_phi*tmp1 + tmp2
+    tmp3 = cos_2phi*m10
+    tmp4 = m9*sin_2phi
+    tmp5 = cos_phi*(-m4 + m8) + sin_phi*(m3 - m7)
+    a1 = -m2 + tmp3 - tmp4 + tmp5
+    a2 = m2 - tmp3 + tmp4 + tmp5
+    a3 = -cos_phi*tmp0 - sin_phi*tmp1 + tmp2
+    cos_c = np.cos(c)
+    tmp6 = cos_c + 1
+    sin_c = np.sin(c)
+
+    # Outputs
+    out: Array = np.arctan2(a1*tmp6 + a3*sin_c, a0*tmp6 + a2*sin_c)
+    return out
+
+
+def best_c(forms: ArrayLike, phi: ArrayLike, b: ArrayLike) -> Array:
+    """The phase c of least error, given the other two.
+
+    forms[..., 10], phi, b -> c
+    """
+    # Operations: 43
+
+    # Inputs
+    forms = np.asarray(forms, dtype=np.float64)
+    m1 = forms[..., 0]
+    m2 = forms[..., 1]
+    m3 = forms[..., 2]
+    m4 = forms[..., 3]
+    m7 = forms[..., 6]
+    m8 = forms[..., 7]
+    m9 = forms[..., 8]
+    m10 = forms[..., 9]
+    phi = np.asarray(phi, dtype=np.float64)
+    b = np.asarray(b, dtype=np.float64)
+
+    # Intermediates
+    tmp0 = m3 + m7
+    tmp1 = m4 + m8
+    cos_2phi = np.cos(2*phi)
+    sin_2phi = np.sin(2*phi)
+    tmp2 = cos_2phi*m9 + m1 + m10*sin_2phi
+    cos_phi = np.cos(phi)
+    sin_phi = np.sin(phi)
+    a0 = cos_phi*tmp0 + sin_phi*tmp1 + tmp2
+    tmp3 = cos_2phi*m10
+    tmp4 = m9*sin_2phi
+    tmp5 = cos_phi*(-m4 + m8) + sin_phi*(m3 - m7)
+    a1 = -m2 + tmp3 - tmp4 + tmp5
+    a2 = m2 - tmp3 + tmp4 + tmp5
+    a3 = -cos_phi*tmp0 - sin_phi*tmp1 + tmp2
+    cos_b = np.cos(b)
+    tmp6 = cos_b + 1
+    sin_b = np.sin(b)
+
+    # Outputs
+    out: Array = np.arctan2(a2*tmp6 + a3*sin_b, a0*tmp6 + a1*sin_b)
+    return out
+
+
+def four_tap_points(forms: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
+    """A function of phi, and the three (b, c) that are stationary wherever it is zero.
+
+    forms[..., 10], phi -> slope, b_and_c[..., 3, 2]
+    """
+    # Operations: 45
+
+    # Inputs
+    forms = np.asarray(forms, dtype=np.float64)
+    m1 = forms[..., 0]
+    m2 = forms[..., 1]
+    m3 = forms[..., 2]
+    m4 = forms[..., 3]
+    m5 = forms[..., 4]
+    m6 = forms[..., 5]
+    m7 = forms[..., 6]
+    m8 = forms[..., 7]
+    m9 = forms[..., 8]
+    m10 = forms[..., 9]
+    phi = np.asarray(phi, dtype=np.float64)
+
+    # Intermediates
+    cos_2phi = np.cos(2*phi)
+    tmp0 = cos_2phi*m10
+    sin_2phi = np.sin(2*phi)
+    tmp1 = m9*sin_2phi
+    cos_phi = np.cos(phi)
+    sin_phi = np.sin(phi)
+    tmp2 = cos_phi*(-m4 + m8) + sin_phi*(m3 - m7)
+    a1 = -m2 + tmp0 - tmp1 + tmp2
+    a2 = m2 - tmp0 + tmp1 + tmp2
+    tmp3 = m3 + m7
+    tmp4 = m4 + m8
+    a3 = cos_2phi*m9 - cos_phi*tmp3 + m1 + m10*sin_2phi - sin_phi*tmp4
+    df = cos_phi*(m6 - tmp4) + 4*m9*sin_2phi - sin_phi*(m5 - tmp3) - 4*tmp0
+
+    # Outputs
+    batch = np.broadcast_shapes(forms.shape[:-1], phi.shape)
+    out_slope: Array = df
+    out_b_and_c = np.zeros((*batch, 3, 2), dtype=np.float64)
+    out_b_and_c[..., 0, 0] = np.pi
+    out_b_and_c[..., 0, 1] = np.pi
+    out_b_and_c[..., 1, 0] = np.pi
+    out_b_and_c[..., 1, 1] = 2*np.arctan2(-a1, a3)
+    out_b_and_c[..., 2, 0] = 2*np.arctan2(-a2, a3)
+    out_b_and_c[..., 2, 1] = np.pi
+    return out_slope, out_b_and_c
+
+
+def dixon_matrix(forms: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
+    """A matrix whose determinant is the eliminant in phi times the extraneous factor.
+
+    forms[..., 10], phi -> matrix[..., 8, 8], extraneous
+    """
+    # Operations: 340
+
+    # Inputs
+    forms = np.asarray(forms, dtype=np.float64)
+    m1 = forms[..., 0]
+    m2 = forms[..., 1]
+    m3 = forms[..., 2]
+    m4 = forms[..., 3]
+    m5 = forms[..., 4]
+    m6 = forms[..., 5]
+    m7 = forms[..., 6]
+    m8 = forms[..., 7]
+    m9 = forms[..., 8]
+    m10 = forms[..., 9]
+    phi = np.asarray(phi, dtype=np.float64)
+
+    # Intermediates
+    tmp0 = m3 + m7
+    tmp1 = m4 + m8
+    cos_2phi = np.cos(2*phi)
+    tmp2 = cos_2phi*m9
+    sin_2phi = np.sin(2*phi)
+    tmp3 = m10*sin_2phi
+    tmp4 = m1 + tmp2 + tmp3
+    cos_phi = np.cos(phi)
+    sin_phi = np.sin(phi)
+    a0 = cos_phi*tmp0 + sin_phi*tmp1 + tmp4
+    tmp5 = cos_2phi*m10
+    tmp6 = m9*sin_2phi
+    tmp7 = -m4 + m8
+    tmp8 = m3 - m7
+    tmp9 = cos_phi*tmp7 + sin_phi*tmp8
+    a1 = -m2 + tmp5 - tmp6 + tmp9
+    a2 = m2 - tmp5 + tmp6 + tmp9
+    tmp10 = -tmp0
+    tmp11 = -tmp1
+    a3 = cos_phi*tmp10 + sin_phi*tmp11 + tmp4
+    df = cos_phi*(m6 - tmp1) + 4*m9*sin_2phi - sin_phi*(m5 - tmp0) - 4*tmp5
+    tmp12 = 2*tmp5 - 2*tmp6
+    da0 = cos_phi*tmp1 - sin_phi*tmp0 + tmp12
+    tmp13 = sin_phi*tmp7
+    tmp14 = 2*tmp2 + 2*tmp3
+    da1 = cos_phi*tmp8 - tmp13 - tmp14
+    da2 = cos_phi*tmp8 - tmp13 + tmp14
+    da3 = cos_phi*tmp11 - sin_phi*tmp10 + tmp12
+    tmp15 = a3**2
+    tmp16 = df*tmp15
+    tmp17 = -tmp16
+    tmp18 = 4*tmp15
+    tmp19 = da0*tmp18
+    tmp20 = a0**2
+    tmp21 = 4*df
+    tmp22 = tmp20*tmp21
+    tmp23 = 16*tmp20
+    tmp24 = 8*a0
+    tmp25 = a1*da1
+    tmp26 = tmp24*tmp25
+    tmp27 = 8*da2
+    tmp28 = a0*a2
+    tmp29 = tmp27*tmp28
+    tmp30 = 4*a3
+    tmp31 = a2*tmp30
+    tmp32 = da1*tmp31
+    tmp33 = a1*da2
+    tmp34 = tmp30*tmp33
+    tmp35 = tmp32 + tmp34
+    D11 = da0*tmp23 + tmp17 - tmp19 + tmp22 + tmp26 + tmp29 + tmp35
+    tmp36 = a1*tmp24
+    tmp37 = da3*tmp36
+    tmp38 = 24*da0
+    tmp39 = a2*tmp24
+    tmp40 = a1*a2
+    tmp41 = 4*tmp40
+    tmp42 = da1*tmp41
+    tmp43 = a3*da0
+    tmp44 = 8*tmp43
+    tmp45 = a3*df
+    tmp46 = a1*tmp45
+    tmp47 = 3*tmp46
+    tmp48 = da3*tmp31
+    tmp49 = a1**2
+    tmp50 = tmp27*tmp49
+    tmp51 = a2**2
+    D12 = a1*tmp44 + df*tmp39 + tmp27*tmp51 + tmp28*tmp38 + tmp37 + tmp42 + tmp47 + tmp48 - tmp50
+    tmp52 = 2*df
+    tmp53 = tmp49*tmp52
+    tmp54 = -tmp53
+    tmp55 = tmp19 + tmp54
+    tmp56 = 8*tmp51
+    tmp57 = da3*tmp41
+    tmp58 = tmp16 + tmp57
+    tmp59 = da0*tmp56 + tmp21*tmp51 + tmp58
+    D13 = -tmp34 + tmp55 + tmp59
+    tmp60 = -tmp46
+    D14 = tmp60
+    tmp61 = a2*tmp45
+    tmp62 = a0*a1
+    tmp63 = tmp21*tmp62
+    tmp64 = da2*tmp41
+    D15 = da0*tmp36 + tmp61 + tmp63 + tmp64
+    tmp65 = da2*tmp31
+    tmp66 = a0*a3
+    tmp67 = tmp52*tmp66
+    tmp68 = df*tmp40
+    tmp69 = da0*tmp41 + 3*tmp68
+    tmp70 = tmp24*tmp43 + tmp67 + tmp69
+    D16 = tmp65 + tmp70
+    tmp71 = tmp52*tmp62
+    tmp72 = 3*tmp61
+    tmp73 = da0*tmp31
+    tmp74 = tmp72 + tmp73
+    D17 = tmp71 + tmp74
+    D18 = tmp68
+    tmp75 = tmp21*tmp28
+    D21 = da0*tmp39 + tmp42 + tmp46 + tmp75
+    tmp76 = -tmp22
+    tmp77 = tmp32 + tmp76
+    D22 = tmp29 + tmp54 + tmp59 + tmp77
+    tmp78 = -4*a2*a3*da3
+    D23 = 8*da2*tmp51 - tmp47 - tmp75 - tmp78
+    D24 = tmp17
+    D25 = tmp69
+    tmp79 = tmp64 - tmp71
+    D26 = tmp74 + tmp79
+    tmp80 = -tmp67 + tmp68
+    D27 = tmp65 + tmp80
+    D28 = tmp61
+    tmp81 = da3*tmp39
+    tmp82 = a1*tmp30
+    tmp83 = da3*tmp82
+    tmp84 = 8*tmp49
+    tmp85 = da1*tmp56
+    D31 = a2*tmp44 + da1*tmp84 + df*tmp36 + tmp38*tmp62 + tmp64 + tmp72 + tmp81 + tmp83 - tmp85
+    tmp86 = da3*tmp18
+    tmp87 = 12*a3
+    tmp88 = a2*da2*tmp87
+    tmp89 = tmp25*tmp87
+    tmp90 = tmp21*tmp66
+    tmp91 = 16*a0
+    D32 = (
+        16*da1*tmp28 - da3*tmp23 + tmp33*tmp91 + tmp43*tmp91 + tmp69 + tmp86 + tmp88 + tmp89 + tmp90
+    )
+    tmp92 = 6*df
+    tmp93 = tmp62*tmp92
+    tmp94 = da1*tmp18 + tmp27*tmp66 + 5*tmp61
+    D33 = tmp73 - tmp81 + tmp85 + tmp93 + tmp94
+    tmp95 = tmp67 + tmp68
+    D34 = tmp95
+    tmp96 = tmp51*tmp52
+    tmp97 = -tmp96
+    tmp98 = tmp34 + tmp76
+    tmp99 = da0*tmp84 + tmp21*tmp49 + tmp58
+    D35 = tmp26 + tmp97 + tmp98 + tmp99
+    tmp100 = 12*tmp43
+    tmp101 = tmp28*tmp52
+    tmp102 = -tmp101 + tmp42
+    tmp103 = a3*da1*tmp24 + da2*tmp18 + 5*tmp46
+    D36 = a1*tmp100 + tmp102 + tmp103 + tmp48
+    tmp104 = 3*tmp16
+    tmp105 = tmp19 + tmp97
+    tmp106 = tmp104 + tmp105
+    tmp107 = tmp53 + tmp77
+    D37 = tmp106 + tmp107
+    tmp108 = -tmp101 - tmp60
+    D38 = tmp108
+    tmp109 = tmp25*tmp30
+    D41 = tmp109 + tmp70
+    D42 = a2*tmp100 + tmp79 + tmp83 + tmp94
+    tmp110 = tmp68 + tmp86
+    D43 = tmp110 + tmp88
+    D44 = tmp72
+    tmp111 = da0*tmp82
+    tmp112 = tmp111 + tmp47
+    D45 = tmp102 + tmp112
+    D46 = tmp106 + tmp35 + tmp54 + tmp57
+    tmp113 = -4*da2*tmp15 + tmp46
+    D47 = -tmp101 - tmp113 - tmp78
+    tmp114 = -tmp17 - tmp96
+    D48 = tmp114
+    D51 = tmp105 - tmp32 + tmp99
+    tmp115 = tmp28*tmp92
+    D52 = tmp103 + tmp111 + tmp115 - tmp37 + tmp50
+    tmp116 = tmp104 + tmp96
+    D53 = tmp107 + tmp116 + tmp34 - tmp57
+    D54 = tmp108
+    tmp117 = -4*a1*a3*da3
+    D55 = 8*da1*tmp49 - tmp117 - tmp63 - tmp72
+    D56 = tmp110 + tmp89
+    tmp118 = -4*da1*tmp15 + tmp61
+    D57 = -tmp118 - tmp93
+    tmp119 = -tmp95
+    D58 = tmp119
+    D61 = tmp101 + tmp112
+    D62 = tmp116 + tmp55 + tmp98
+    D63 = -tmp113 - tmp115
+    D64 = tmp114
+    D65 = tmp109 + tmp80
+    D66 = -tmp117 - tmp118 - tmp71
+    D67 = 4*da3*tmp15 - tmp68 - tmp90
+    D68 = -tmp72
+    tmp120 = -tmp61
+    D71 = tmp120
+    D72 = tmp95
+    tmp121 = -tmp120 - tmp71
+    D73 = tmp121
+    D74 = -tmp68
+    D75 = tmp17
+    D76 = tmp47
+    tmp122 = -tmp17 - tmp53
+    D77 = tmp122
+    D78 = tmp60
+    D81 = tmp68
+    D82 = tmp121
+    D83 = tmp119
+    D84 = tmp120
+    D85 = tmp46
+    D86 = tmp122
+    D87 = -tmp47
+    D88 = tmp17
+    X = 256*df**3*(tmp15 + tmp49)**2*(tmp15 + tmp51)**2
+
+    # Outputs
+    batch = np.broadcast_shapes(forms.shape[:-1], phi.shape)
+    out_matrix = np.zeros((*batch, 8, 8), dtype=np.float64)
+    out_matrix[..., 0, 0] = D11
+    out_matrix[..., 0, 1] = D12
+    out_matrix[..., 0, 2] = D13
+    out_matrix[..., 0, 3] = D14
+    out_matrix[..., 0, 4] = D15
+    out_matrix[..., 0, 5] = D16
+    out_matrix[..., 0, 6] = D17
+    out_matrix[..., 0, 7] = D18
+    out_matrix[..., 1, 0] = D21
+    out_matrix[..., 1, 1] = D22
+    out_matrix[..., 1, 2] = D23
+    out_matrix[..., 1, 3] = D24
+    out_matrix[..., 1, 4] = D25
+    out_matrix[..., 1, 5] = D26
+    out_matrix[..., 1, 6] = D27
+    out_matrix[..., 1, 7] = D28
+    out_matrix[..., 2, 0] = D31
+    out_matrix[..., 2, 1] = D32
+    out_matrix[..., 2, 2] = D33
+    out_matrix[..., 2, 3] = D34
+    out_matrix[..., 2, 4] = D35
+    out_matrix[..., 2, 5] = D36
+    out_matrix[..., 2, 6] = D37
+    out_matrix[..., 2, 7] = D38
+    out_matrix[..., 3, 0] = D41
+    out_matrix[..., 3, 1] = D42
+    out_matrix[..., 3, 2] = D43
+    out_matrix[..., 3, 3] = D44
+    out_matrix[..., 3, 4] = D45
+    out_matrix[..., 3, 5] = D46
+    out_matrix[..., 3, 6] = D47
+    out_matrix[..., 3, 7] = D48
+    out_matrix[..., 4, 0] = D51
+    out_matrix[..., 4, 1] = D52
+    out_matrix[..., 4, 2] = D53
+    out_matrix[..., 4, 3] = D54
+    out_matrix[..., 4, 4] = D55
+    out_matrix[..., 4, 5] = D56
+    out_matrix[..., 4, 6] = D57
+    out_matrix[..., 4, 7] = D58
+    out_matrix[..., 5, 0] = D61
+    out_matrix[..., 5, 1] = D62
+    out_matrix[..., 5, 2] = D63
+    out_matrix[..., 5, 3] = D64
+    out_matrix[..., 5, 4] = D65
+    out_matrix[..., 5, 5] = D66
+    out_matrix[..., 5, 6] = D67
+    out_matrix[..., 5, 7] = D68
+    out_matrix[..., 6, 0] = D71
+    out_matrix[..., 6, 1] = D72
+    out_matrix[..., 6, 2] = D73
+    out_matrix[..., 6, 3] = D74
+    out_matrix[..., 6, 4] = D75
+    out_matrix[..., 6, 5] = D76
+    out_matrix[..., 6, 6] = D77
+    out_matrix[..., 6, 7] = D78
+    out_matrix[..., 7, 0] = D81
+    out_matrix[..., 7, 1] = D82
+    out_matrix[..., 7, 2] = D83
+    out_matrix[..., 7, 3] = D84
+    out_matrix[..., 7, 4] = D85
+    out_matrix[..., 7, 5] = D86
+    out_matrix[..., 7, 6] = D87
+    out_matrix[..., 7, 7] = D88
+    out_extraneous: Array = X
+    return out_matrix, out_extraneous
+
+
+def quintic(forms: ArrayLike, phi: ArrayLike) -> Array:
+    """The polynomial in tan(b/2) of the points at this phi, highest power first.
+
+    forms[..., 10], phi -> coefficients[..., 6]
+    """
+    # Operations: 79
+
+    # Inputs
+    forms = np.asarray(forms, dtype=np.float64)
+    m1 = forms[..., 0]
+    m2 = forms[..., 1]
+    m3 = forms[..., 2]
+    m4 = forms[..., 3]
+    m7 = forms[..., 6]
+    m8 = forms[..., 7]
+    m9 = forms[..., 8]
+    m10 = forms[..., 9]
+    phi = np.asarray(phi, dtype=np.float64)
+
+    # Intermediates
+    tmp0 = m3 + m7
+    tmp1 = m4 + m8
+    cos_2phi = np.cos(2*phi)
+    sin_2phi = np.sin(2*phi)
+    tmp2 = cos_2phi*m9 + m1 + m10*sin_2phi
+    cos_phi = np.cos(phi)
+    sin_phi = np.sin(phi)
+    a0 = cos_phi*tmp0 + sin_phi*tmp1 + tmp2
+    tmp3 = cos_2phi*m10
+    tmp4 = m9*sin_2phi
+    tmp5 = cos_phi*(-m4 + m8) + sin_phi*(m3 - m7)
+    a1 = -m2 + tmp3 - tmp4 + tmp5
+    a2 = m2 - tmp3 + tmp4 + tmp5
+    a3 = -cos_phi*tmp0 - sin_phi*tmp1 + tmp2
+    tmp6 = a1**2
+    tmp7 = a3**2
+    p5 = a3*(tmp6 + tmp7)
+    tmp8 = a2*tmp6
+    tmp9 = a2*tmp7
+    tmp10 = a0*a1
+    tmp11 = 2*a3*tmp10
+    p4 = tmp11 + 3*tmp8 + 5*tmp9
+    tmp12 = 4*a2**2
+    p3 = 8*a2*tmp10 - 2*a3**3 + 2*a3*tmp12 - 2*a3*tmp6
+    tmp13 = a0**2
+    p2 = 4*a2**3 + 4*a2*tmp13 - 2*tmp11 - 2*tmp8 - 6*tmp9
+    p1 = -a3*(tmp12 + 4*tmp13 - tmp6 - tmp7)
+    p0 = tmp11 - tmp8 + tmp9
+
+    # Outputs
+    batch = np.broadcast_shapes(forms.shape[:-1], phi.shape)
+    out = np.zeros((*batch, 6), dtype=np.float64)
+    out[..., 0] = p5
+    out[..., 1] = p4
+    out[..., 2] = p3
+    out[..., 3] = p2
+    out[..., 4] = p1
+    out[..., 5] = p0
+    return out
+
+
+Roots = NDArray[np.complex128]
+
+ELIMINANT_DEGREE = 18
+
+
+def stationary_angles(target: ArrayLike) -> tuple[Array, bool]:
+    """Every real stationary point of the error for one 8×8 target, with no starting guess.
+
+    Returns the angles, one point a row, and whether they passed the tests that a full list must
+    pass. Those tests are no proof; they fail where the points are degenerate or nearly so.
+    """
+    forms = linear_forms(target)
+    if not forms.any():
+        return np.zeros((0, 3)), False
+    forms = forms / np.abs(forms).max()
+
+    # The determinant is the eliminant times a known factor, so a fit to its samples finds it.
+    grid = np.linspace(0, 2 * np.pi, 4 * ELIMINANT_DEGREE, endpoint=False)
+    matrices, extraneous = dixon_matrix(forms, grid)
+    roots = _trigonometric_roots(grid, np.linalg.det(matrices), extraneous, ELIMINANT_DEGREE)
+    four_tap_roots = _trigonometric_roots(grid, four_tap_points(forms, grid)[0], 1.0, 2)
+
+    # Rounding pushes multiple roots off the real line, so the nearly real ones are tried too.
+    starts = [
+        _lift(forms, roots.real[np.abs(roots.imag) < 0.05]),
+        _lift_four_tap(forms, four_tap_roots.real[np.abs(four_tap_roots.imag) < 0.05]),
+    ]
+    angles = distinct(newton(forms, angles_of(np.concatenate(starts))))
+    return angles, _looks_complete(forms, angles, roots, four_tap_roots)
+
+
+def newton(forms: Array, angles: Array) -> Array:
+    """Polish each row of angles; those that are near no regular stationary point are dropped."""
+    polished = [angles[:0]]
+    for _ in range(12):
+        curvature = hessian(forms, angles)
+        regular = np.abs(np.linalg.det(curvature)) > 1e-14 * np.abs(forms).max() ** 3
+        angles, curvature = angles[regular], curvature[regular]
+        step = np.linalg.solve(curvature, gradient(forms, angles)[..., None])[..., 0]
+        angles, length = angles - step, np.abs(step).max(axis=1)
+        polished.append(angles[length < 1e-10])
+        angles = angles[(length >= 1e-10) & (length < 0.03)]
+        if not len(angles):
+            break
+    return np.concatenate(polished)
+
+
+def distinct(angles: Array) -> Array:
+    """The rows, in [0, pi), without those that repeat an earlier one modulo pi."""
+    angles = np.mod(angles + 1e-13, np.pi) - 1e-13
+    gaps = np.abs(angles[:, None] - angles)
+    repeats = np.tril(np.minimum(gaps, np.pi - gaps).max(axis=2) < 1e-7, -1).any(axis=1)
+    kept: Array = np.maximum(angles[~repeats], 0)
+    return kept
+
+
+def _trigonometric_roots(grid: Array, values: Array, factor: ArrayLike, degree: int) -> Roots:
+    """The complex roots of the Fourier sum of this degree that, times `factor`, has `values`."""
+    phases = np.outer(grid, np.arange(degree + 1))
+    basis = np.hstack([np.cos(phases), np.sin(phases[:, 1:])]) * np.reshape(factor, (-1, 1))
+    fit = np.linalg.lstsq(basis, values, rcond=None)[0]
+    upper = (fit[1 : degree + 1] - 1j * fit[degree + 1 :]) / 2
+    # Symmetric targets have a lower degree; what is left above it is rounding.
+    significant = np.flatnonzero(np.abs(upper) > 1e-13 * np.abs(fit).max())
+    upper = upper[: significant.max(initial=-1) + 1]
+    phasors = np.roots(np.concatenate([upper[::-1], fit[:1], upper.conj()]))
+    roots: Roots = -1j * np.log(phasors.astype(np.complex128))
+    return roots
+
+
+def _lift(forms: Array, phi: Array) -> Array:
+    """The phases (phi, b, c) at which the error is stationary in b and c, for each phi."""
+    polynomials = quintic(forms, phi)
+    floor = 1e-14 * np.abs(polynomials).max(axis=1, keepdims=True) + 1e-300
+    leading = np.where(np.abs(polynomials[:, :1]) < floor, floor, polynomials[:, :1])
+    companions = np.tile(np.eye(5, k=-1), (len(phi), 1, 1))
+    companions[:, 0] = -polynomials[:, 1:] / leading
+    tangents = np.linalg.eigvals(companions)
+    row, column = np.nonzero(np.abs(tangents.imag) < 0.1 * (1 + np.abs(tangents) ** 2))
+    phi, b = phi[row], 2 * np.arctan(tangents.real[row, column])
+    c = best_c(forms, phi, b)
+    return np.concatenate([np.column_stack([phi, b, c + turn]) for turn in (0, np.pi)])
+
+
+def _lift_four_tap(forms: Array, phi: Array) -> Array:
+    b_and_c = four_tap_points(forms, phi)[1].reshape(-1, 2)
+    return np.column_stack([np.repeat(phi, 3), b_and_c])
+
+
+def _looks_complete(forms: Array, angles: Array, roots: Roots, four_tap_roots: Roots) -> bool:
+    """Each real root has its points, none is degenerate, and the kinds fit those of a 3-torus."""
+
+    def near(centres: Roots, others: ArrayLike, distance: float) -> NDArray[np.intp]:
+        gaps = 2 * np.abs(np.sin((centres[:, None] - np.asarray(others)) / 2))
+        return np.asarray((gaps < distance).sum(axis=1))
+
+    phi = phases_of(angles)[:, 0]
+    curvatures = np.linalg.eigvalsh(hessian(forms, angles))
+    counts = np.bincount((curvatures < 0).sum(axis=1), minlength=4)
+    return bool(
+        np.all(near(roots[np.abs(roots.imag) < 1e-6], phi, 1e-3) >= 1)
+        and np.all(near(four_tap_roots[np.abs(four_tap_roots.imag) < 1e-6], phi, 1e-6) >= 3)
+        # A curve of stationary points shows as a root of multiplicity eight, which rounding blurs.
+        and np.all(near(roots[np.abs(roots.imag) < 0.1], roots, 0.2) < 8)
+        and np.all(np.abs(curvatures) > 1e-3)
+        and np.all(counts >= [1, 3, 3, 1])
+        and counts @ [1, -1, 1, -1] == 0
+    )

@@ -11,12 +11,16 @@ from symbwt.numeric.arrays import FloatArray, IntArray
 from symbwt.numeric.bwt import bwt_matrix
 
 MatchingRule = Literal["fixed", "sequency", "best"]
+MovingRule = Literal["sequency", "best"]
+
+# The columns and rows (from 0) and the signs, for each of a stack of matrices.
+Orders = tuple[IntArray, IntArray, IntArray]
 
 # Entries that differ by less than this tie, and smaller ones count as zero.
 _DECIMALS = 12
 
 
-def as_matching(matching: str | Matching, size: int) -> Matching | Literal["sequency", "best"]:
+def as_matching(matching: str | Matching, size: int) -> Matching | MovingRule:
     """A definite matching, or the name of a rule that depends on the bank."""
     if matching == "sequency":
         return "sequency"
@@ -39,11 +43,17 @@ def find_matching(
     rule = as_matching(matching, len(matrix))
     if isinstance(rule, Matching):
         return rule
-    if rule == "sequency":
-        return matching_from_indices(*sequency_orders(matrix))
-    if target is None:
-        raise SymbwtError("the matching 'best' needs a target; give one, or use 'fixed'")
-    return best_matching(matrix, target)
+    columns, rows, signs = (part[0] for part in _orders(matrix[None], rule, target))
+    return Matching(tuple(columns + 1), tuple(rows + 1), tuple(signs))
+
+
+def undo_matchings(matrices: FloatArray, rule: MovingRule, target: FloatArray) -> FloatArray:
+    """The target in B's own order, under the matching that `rule` gives each of the matrices."""
+    columns, rows, signs = _orders(matrices, rule, target)
+    undone = np.empty_like(matrices)
+    each = np.arange(len(matrices))[:, None, None]
+    undone[each, rows[:, :, None], columns[:, None, :]] = signs[:, :, None] * target
+    return undone
 
 
 def matched_matrix(
@@ -57,13 +67,16 @@ def matched_matrix(
     return find_matching(matrix, matching, target).apply(matrix)
 
 
-def matching_from_indices(columns: IntArray, rows: IntArray, signs: IntArray) -> Matching:
-    """A matching from orders that count from 0."""
-    return Matching(tuple(columns + 1), tuple(rows + 1), tuple(signs))
+def _orders(matrices: FloatArray, rule: MovingRule, target: FloatArray | None) -> Orders:
+    if rule == "sequency":
+        return _sequency_orders(matrices)
+    if target is None:
+        raise SymbwtError("the matching 'best' needs a target; give one, or use 'fixed'")
+    return _best_orders(matrices, target)
 
 
-def sequency_orders(matrices: FloatArray) -> tuple[IntArray, IntArray, IntArray]:
-    """Columns, rows (from 0) and signs of the sequency matching, over leading axes.
+def _sequency_orders(matrices: FloatArray) -> Orders:
+    """Columns so that row 2 falls, rows by their sign changes, and first entries positive.
 
     Ties keep B's own order, and zeros are passed over.
     """
@@ -79,11 +92,12 @@ def sequency_orders(matrices: FloatArray) -> tuple[IntArray, IntArray, IntArray]
     return columns, rows, np.take_along_axis(np.where(first == 0, 1, first), rows, axis=-1)
 
 
-def best_matching(matrix: FloatArray, target: FloatArray) -> Matching:
+def _best_orders(matrices: FloatArray, target: FloatArray) -> Orders:
     """The fixed columns, with the row order and signs of least error: an assignment problem."""
     from scipy.optimize import linear_sum_assignment
 
-    columns = np.array(fixed_matching(len(matrix)).columns) - 1
-    overlaps = target @ matrix[:, columns].T
-    places, rows = linear_sum_assignment(np.abs(overlaps), maximize=True)
-    return matching_from_indices(columns, rows, np.where(overlaps[places, rows] < 0, -1, 1))
+    columns = np.array(fixed_matching(len(target)).columns) - 1
+    overlaps = target @ np.swapaxes(matrices[:, :, columns], 1, 2)
+    rows = np.array([linear_sum_assignment(cost)[1] for cost in -np.abs(overlaps)])
+    chosen = np.take_along_axis(overlaps, rows[:, :, None], axis=2)[:, :, 0]
+    return np.broadcast_to(columns, rows.shape), rows, np.where(chosen < 0, -1, 1)

@@ -4,7 +4,9 @@ import sympy as sp
 
 from symbwt.conventions import Matching
 from symbwt.symbolic import lattice
+from symbwt.symbolic.counting import add_counting_steps
 from symbwt.symbolic.derivation import Check, Derivation
+from symbwt.symbolic.elimination import add_elimination_steps
 from symbwt.symbolic.matched import (
     ERROR,
     SCORE,
@@ -25,6 +27,7 @@ from symbwt.symbolic.score8 import (
     C,
     separated_score,
 )
+from symbwt.symbolic.symmetry import add_symmetry_step
 from symbwt.symbolic.trig import fourier_form, fourier_sum, fourier_terms, vanishes
 
 # This factor makes every Fourier coefficient of the matrix a whole number.
@@ -56,9 +59,18 @@ def inversion8_derivation(matching: Matching) -> Derivation:
     forms, score = _add_forms(derivation, problem)
     _add_separated_score(derivation, problem, score)
     _add_derivatives(derivation, problem)
+    add_common_kernels(derivation, problem, forms, score)
+    derivation.add_kernel(
+        "relative_error",
+        "The error less its constant, which could round its changes away.",
+        {"forms": forms, "angles": problem.angles},
+        {"error": derivation["reduced error"].expression - derivation["constant"].symbol},
+    )
     for phase in (B, C):
         _add_closed_form(derivation, phase, forms)
-    add_common_kernels(derivation, problem, forms, score)
+    add_elimination_steps(derivation, forms)
+    add_counting_steps(derivation, forms)
+    add_symmetry_step(derivation, problem)
     return derivation
 
 

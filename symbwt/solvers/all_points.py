@@ -1,0 +1,166 @@
+"""Every stationary point for a 4×4 or an 8×8 target, under one definite matching."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import repeat
+
+import numpy as np
+
+from symbwt.conventions import Matching, fixed_matching
+from symbwt.generated import bwt4, bwt8
+from symbwt.numeric.arrays import FloatArray
+from symbwt.numeric.bwt import KERNELS
+from symbwt.numeric.filters import lattice_angles, wrap
+from symbwt.solvers.certificate import (
+    Enclosures,
+    enclose,
+    holds_global_minimum,
+    subdivide,
+    whole_torus,
+)
+from symbwt.solvers.local_search import minimise
+from symbwt.solvers.newton import newton_polish
+from symbwt.solvers.points import Path, StationaryPoint, StationaryPoints, classify, ranked
+from symbwt.solvers.series import TURN, ScoreSeries
+
+# Boxes to test before looking for missed points, and in all. A regular target needs about 20,000.
+_BOX_BUDGETS = (100_000, 2_000_000)
+
+# Relative to the largest linear form.
+_NEGLIGIBLE_SLOPE = 1e-11
+_NEGLIGIBLE_CURVATURE = 1e-6
+_SAME_ERROR = 1e-11
+
+_NOT_ASKED = "no proof was asked for"
+_FLAT = "every bank has the same error, within rounding, so every point is stationary"
+_DEGENERATE = "some stationary points form curves or are degenerate, so they cannot be isolated"
+_UNDECIDED = "some stationary points are too nearly degenerate to be isolated in floating point"
+
+
+@dataclass(frozen=True)
+class _Found:
+    """Angles of regular and of degenerate points, and what is known of the rest of the torus."""
+
+    regular: FloatArray
+    degenerate: FloatArray
+    path: Path
+    doubt: str = ""
+    has_minimum: bool = True
+
+
+def in_fixed_order(target: FloatArray, matching: Matching) -> FloatArray:
+    """The target that poses the same problem under the fixed matching, which the kernels use."""
+    return fixed_matching(len(target)).apply(matching.undo(target))
+
+
+def all_points(target: FloatArray, matching: Matching, certify: bool) -> StationaryPoints:
+    """Solve in closed form or by elimination, and prove the list complete if asked."""
+    size = len(target)
+    kernels, target = KERNELS[size], in_fixed_order(target, matching)
+    series = ScoreSeries(target)
+    forms = kernels.linear_forms(target)
+    forms *= 0 if series.is_flat else 1 / np.abs(forms).max()
+
+    none = np.zeros((0, size // 2 - 1))
+    if series.is_flat:
+        found = _Found(none, lattice_angles(f"db{size // 2}")[None], "closed form", _FLAT, False)
+    elif size == 4:
+        alpha = bwt4.nearest_alpha(target)
+        found = _Found(wrap(bwt4.angles_of([[alpha], [alpha + np.pi]])), none, "closed form")
+    else:
+        found = _solve8(target, series, forms, certify)
+
+    def describe(angles: FloatArray, radii: Iterable[float | None]) -> list[StationaryPoint]:
+        if not len(angles):
+            return []
+        taps, errors = kernels.lowpass(angles), kernels.error(target, angles).tolist()
+        curvatures = np.linalg.eigvalsh(kernels.hessian(forms, angles))
+        kinds = [
+            (*classify(curvature, 0 if radius else _NEGLIGIBLE_CURVATURE), matching, radius)
+            for curvature, radius in zip(curvatures, radii, strict=False)
+        ]
+        return [
+            StationaryPoint(*where, *kind)
+            for *where, kind in zip(angles, taps, errors, kinds, strict=True)
+        ]
+
+    radii: Iterable[float | None] = repeat(None)
+    reason, proved = found.doubt or _NOT_ASKED, False
+    if certify:
+        boxes = _enclose(series, found.regular)
+        radii = [float(r) if ok else None for r, ok in zip(boxes.inner, boxes.proved, strict=True)]
+        reason = found.doubt or ("" if boxes.all_distinct else _UNDECIDED)
+        proved = found.has_minimum and bool(boxes.proved.any())
+
+    points = describe(found.regular, radii)
+    degenerate = list(ranked(describe(found.degenerate, repeat(None))))
+    if degenerate and all(degenerate[0].error < point.error for point in points):
+        points.append(replace(degenerate.pop(0), kind="minimum"))
+    return StationaryPoints(
+        ranked(points), not reason, proved, reason, found.path, ranked(degenerate)
+    )
+
+
+def _enclose(series: ScoreSeries, angles: FloatArray) -> Enclosures:
+    kernels = bwt4 if angles.shape[1] == 1 else bwt8
+    return enclose(series, kernels.phases_of(angles) / TURN)
+
+
+def _solve8(target: FloatArray, series: ScoreSeries, forms: FloatArray, certify: bool) -> _Found:
+    """Eliminate; then subdivide, to prove that or to find what it missed."""
+    angles, looks_complete = bwt8.stationary_angles(target)
+    if looks_complete and not certify:
+        return _Found(angles, angles[:0], "elimination")
+
+    def sort_out(angles: FloatArray) -> tuple[FloatArray, FloatArray]:
+        flatness = np.abs(np.linalg.eigvalsh(bwt8.hessian(forms, angles))).min(axis=1)
+        regular = (flatness > _NEGLIGIBLE_CURVATURE) | _enclose(series, angles).proved
+        return angles[regular], angles[~regular]
+
+    regular, degenerate = (angles, angles[:0]) if looks_complete else sort_out(angles)
+    eliminated, known, boxes = len(regular), _enclose(series, regular), whole_torus()
+    for budget in _BOX_BUDGETS:
+        boxes = subdivide(series, boxes, known, budget)
+        if boxes:
+            missed = _points_in(boxes.centres, forms)
+            regular, degenerate = sort_out(bwt8.distinct(np.concatenate([regular, missed])))
+            known = _enclose(series, regular)
+            boxes = boxes.without(known.cover)
+        if not boxes or len(degenerate):
+            break
+
+    path: Path = "elimination" if len(regular) == eliminated else "subdivision"
+    if not boxes:
+        return _Found(regular, angles[:0], path)
+    doubt = _DEGENERATE if len(degenerate) else _UNDECIDED
+    has_minimum = holds_global_minimum(series, known, boxes)
+    return _Found(
+        regular, _one_for_each_error(degenerate, forms), "subdivision", doubt, has_minimum
+    )
+
+
+def _points_in(boxes: FloatArray, forms: FloatArray) -> FloatArray:
+    """Stationary points reached from a spread of the boxes, and from those of least error."""
+    gradient, hessian = partial(bwt8.gradient, forms), partial(bwt8.hessian, forms)
+    centres = bwt8.angles_of(TURN * boxes)
+    by_slope = np.argsort(np.linalg.norm(gradient(centres), axis=1))
+    cells = np.floor(boxes[by_slope] * 32) @ [1, 32, 32**2]
+    spread = centres[by_slope[np.sort(np.unique(cells, return_index=True)[1])[:400]]]
+
+    lowest = centres[np.argsort(bwt8.relative_error(forms, centres))[:32]]
+    descended, errors = minimise(lambda x: (bwt8.relative_error(forms, x), gradient(x)), lowest)
+    points = newton_polish(gradient, hessian, np.concatenate([descended, spread]), 40)
+    points = points[np.abs(gradient(points)).max(axis=1) < _NEGLIGIBLE_SLOPE]
+    if errors.min() < bwt8.relative_error(forms, points).min(initial=np.inf) - _SAME_ERROR:
+        points = np.concatenate([points, descended[[errors.argmin()]]])
+    return points
+
+
+def _one_for_each_error(angles: FloatArray, forms: FloatArray) -> FloatArray:
+    """The error is constant along a curve of stationary points; keep the flattest of each."""
+    errors = bwt8.relative_error(forms, angles)
+    order = np.argsort(errors)
+    groups = np.split(order, np.flatnonzero(np.diff(errors[order]) > _SAME_ERROR) + 1)
+    slopes = np.abs(bwt8.gradient(forms, angles)).max(axis=1)
+    return angles[[group[slopes[group].argmin()] for group in groups if len(group)]]
