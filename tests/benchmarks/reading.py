@@ -13,7 +13,7 @@ from tests.benchmarks.measure import process_cost
 
 LINES = (1_000_000, 3_000_000, 10_000_000)
 BATCH = 100_000
-SYMBWT = "import sys; from symbwt.files.sources import read; read(sys.argv[1])"
+SYMBWT = "import sys, symbwt; symbwt.read(sys.argv[1])"
 LOADTXT = "import sys, numpy; numpy.loadtxt(sys.argv[1], delimiter=',', skiprows=1)"
 
 

@@ -206,6 +206,13 @@ def test_previews_are_not_pages(tmp_path):
     assert read(tmp_path / "a.tif").shape == read(tmp_path / "a.jpg").shape == GREY.shape
 
 
+def test_a_tall_image_with_a_transparent_colour(tmp_path):
+    tall = np.tile(GREY, (50, 1))
+    Image.fromarray(tall).save(tmp_path / "a.gif", transparency=int(GREY[0, 0]))
+    assert_array_equal(read(tmp_path / "a.gif"), tall / 255)
+    assert_array_equal(read_pixels(tmp_path / "a.gif")[..., 1] == 0, tall == GREY[0, 0])
+
+
 def test_content_outranks_the_extension(tmp_path):
     Image.fromarray(GREY).save(tmp_path / "a.jpg", "PNG")
     assert_array_equal(read(tmp_path / "a.jpg"), GREY / 255)

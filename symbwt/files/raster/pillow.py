@@ -13,6 +13,7 @@ from symbwt.files.raster.page import Page, Pixels, full_range, grey_if_colourles
 
 _ORIENTATION_TAG = 0x0112
 _PNG_DEPTH_OFFSET = 24
+_BAND_ROWS = 256
 _LIMIT_LOCK = threading.RLock()
 
 
@@ -63,9 +64,16 @@ def _frames(image: Image.Image, count: int) -> Iterator[Pixels]:
 def _frame(image: Image.Image, index: int) -> Pixels:
     with _no_pixel_limit():
         image.seek(index)
+        image.load()
         mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
         mode += "A" if image.has_transparency_data else ""
-        return np.asarray(image if image.mode == mode else image.convert(mode))
+        # By bands, because handing an image to NumPy makes two more copies of it.
+        width, height = image.size
+        pixels = np.empty((height, width) if mode == "L" else (height, width, len(mode)), np.uint8)
+        for top in range(0, height, _BAND_ROWS):
+            band = image.crop((0, top, width, min(top + _BAND_ROWS, height)))
+            pixels[top : top + _BAND_ROWS] = np.asarray(band.convert(mode))
+        return pixels
 
 
 def _png_frames(image: Image.Image, content: bytes) -> Iterator[Pixels]:

@@ -5,6 +5,7 @@ import contextlib
 import io
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,7 @@ from symbwt.numeric.arrays import FloatArray
 
 _HEAD_LINES = 1000
 _HEAD_CHARACTERS = 100_000
+_QUOTED = re.compile(r'"[^"]*"')
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -128,7 +130,7 @@ class _Body:
                 block = Block(self.header.first_line, rest[0])
             values = self._regular(block)
             if values is None:
-                values = np.array([row for line in block.lines() if (row := self._row(line))])
+                values = self._irregular(block)
             buffer += values.tobytes()
             self.options.check_size(self.path, len(buffer) // 8, "samples")
         table = np.frombuffer(buffer).reshape(-1, len(self.wanted))
@@ -151,7 +153,7 @@ class _Body:
         """The values of a block in which every line is a complete row; otherwise None."""
         text, separator = block.text, self.dialect.separator
         first = text.partition("\n")[0]
-        count = len(first.split(separator)) if '"' not in first else self.width
+        count = len(_QUOTED.sub("0", first).split(separator))
         if self.ended or count < self.width or not first.strip():
             return None
         # NumPy skips an unwanted first cell, and with it the mark that comments a row out.
@@ -185,12 +187,30 @@ class _Body:
                 return values
         return None
 
+    def _irregular(self, block: Block) -> FloatArray:
+        filled: list[Line] = []
+        others: list[Line] = []
+        for line in block.lines():
+            (filled if line.text.strip() and not is_comment(line.text) else others).append(line)
+        if filled and others:
+            values = self._regular(Block(block.start, "\n".join(line.text for line in filled)))
+            if values is not None:
+                for line in others:
+                    self._note_blank(line)
+                self.last_line = filled[-1].number
+                return values
+        return np.array([row for line in block.lines() if (row := self._row(line))])
+
+    def _note_blank(self, line: Line) -> None:
+        """Remember a line without cells that may stand for a missing sample."""
+        if (self.width == 1 or line.text.strip(" ")) and not is_comment(line.text):
+            self.blank_lines.append(line.number)
+
     def _row(self, line: Line) -> list[float] | None:
         text = without_comment(line.text)
         cells = self.dialect.cells(text)
         if not cells:
-            if not is_comment(line.text) and (text.strip(" ") or self.width == 1):
-                self.blank_lines.append(line.number)
+            self._note_blank(line)
             return None
         is_short = 0 < len(cells) < self.width and self.dialect.separator is None
         if len(cells) > self.width or is_short:
