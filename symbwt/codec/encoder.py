@@ -1,0 +1,132 @@
+"""From pixels to the bytes of a coded image."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from symbwt.codec.bank import MAX_TAPS, Bank
+from symbwt.codec.bank_design import design_angles, sample_of
+from symbwt.codec.compressor import Compressor, Picture
+from symbwt.codec.targets import Coded, Rate, Target, as_target, overhead
+from symbwt.conventions import check_taps
+from symbwt.errors import SymbwtError, warn
+from symbwt.numeric.filters import as_lowpass, lattice_angles
+from symbwt.numeric.stock import stock_lowpass, stock_names
+
+# 18 taps suit most photographs, 8 small or sharp images, and 2 text and line art.
+_DEFAULT_TAPS = (18, 8, 2)
+_MAX_DESIGNED_TAPS = 40
+
+
+def encode(
+    pixels: ArrayLike,
+    *,
+    bpp: float | None = None,
+    psnr: float | None = None,
+    step: float | None = None,
+    bank: Any = None,
+    taps: int | None = None,
+) -> bytes:
+    """Compress an image. Ask by one of `bpp`, `psnr` and `step`; the default is ``psnr=40``.
+
+    Parameters
+    ----------
+    pixels : array of uint8 or uint16
+        Shape (height, width), or (height, width, channels) for grey, grey with alpha, RGB or
+        RGBA. Alpha is kept exactly, and is not counted in the PSNR.
+    bpp : float
+        The size of the whole file in bits per pixel, met within 2 %.
+    psnr : float
+        The quality in dB over all colour samples, against a peak of 255 or 65535, met within 0.1.
+    step : float
+        The quantiser's step, in grey levels. It needs no search, so it is the fastest.
+    bank : str, path, Design or low-pass taps, optional
+        A stock name such as ``"sym4"``, a design, or a saved design. By default a bank is
+        designed for the image, and kept if it beats the stock wavelets of its length.
+    taps : int, optional
+        The length of the bank to design. By default the best of 2, 8 and 18.
+
+    Warns
+    -----
+    SymbwtWarning
+        If the file cannot be as small as `bpp` asks.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from symbwt.codec.decoder import decode
+    >>> ramp = np.add.outer(np.arange(64), 2 * np.arange(96)).astype(np.uint8)
+    >>> np.array_equal(decode(encode(ramp, step=0.25, bank="db2")), ramp)
+    True
+
+    A very small or very plain image has few files to choose from. It can come out smaller or
+    better than was asked by more than the tolerance.
+    """
+    target = as_target(bpp, psnr, step)
+    picture = Picture.of(pixels)
+    banks = candidate_banks(picture, target, bank, taps)
+    if len(banks) == 1 and not isinstance(target, Rate):  # nothing to compare, so no PSNR needed
+        compressor = Compressor(picture, banks[0])
+        return compressor.blob(target.find_step(compressor))
+    return best_coding(picture, target, banks).blob
+
+
+def best_coding(picture: Picture, target: Target, banks: list[Bank]) -> Coded:
+    """Meet the target with each bank, exactly as if it were the only one, and keep the best."""
+    coded = target.best([_meet(target, Compressor(picture, bank)) for bank in banks], picture)
+    if isinstance(target, Rate) and coded.bpp > target.bpp * (1 + target.tolerance):
+        parts = "header and alpha take" if picture.alpha else "header takes"
+        warn(
+            f"bpp={target.bpp:g} is out of reach, because the {parts} "
+            f"{overhead(picture, coded.bank):,} bytes; the file has {coded.bpp:.4g} bpp"
+        )
+    return coded
+
+
+def candidate_banks(picture: Picture, target: Target, bank: Any, taps: int | None) -> list[Bank]:
+    """The bank that was given; or else one designed for the picture, and its stock rivals."""
+    if bank is not None:
+        if taps is not None:
+            raise SymbwtError("taps is the length of a bank to design; give bank or taps, not both")
+        return [_given_bank(bank)]
+    if taps is not None:
+        check_taps(taps, _MAX_DESIGNED_TAPS)
+    sample = Picture.of(sample_of(picture.colours))
+    families = [stock_banks(length) for length in (_DEFAULT_TAPS if taps is None else [taps])]
+    step = target.find_step(Compressor(sample, families[0][-1]))
+    costs: dict[Bank, float] = {}
+
+    def cost(candidate: Bank) -> float:
+        if candidate not in costs:
+            costs[candidate] = Coded.at(Compressor(sample, candidate), step).cost(sample)
+        return costs[candidate]
+
+    for family in families:
+        start = min(family, key=cost)
+        family.append(Bank.nearest(design_angles(sample.colours, step, start.angles)))
+    return list(dict.fromkeys(min(families, key=lambda family: min(map(cost, family)))))
+
+
+def stock_banks(taps: int) -> list[Bank]:
+    lowpasses = map(stock_lowpass, stock_names(taps))
+    return [Bank.nearest(lattice_angles(lowpass)) for lowpass in lowpasses if len(lowpass) == taps]
+
+
+def _meet(target: Target, compressor: Compressor) -> Coded:
+    return Coded.at(compressor, target.find_step(compressor))
+
+
+def _given_bank(bank: Any) -> Bank:
+    if isinstance(bank, os.PathLike) or (isinstance(bank, str) and _names_a_file(bank)):
+        from symbwt.files.design_file import load
+
+        bank = load(bank)
+    lowpass = as_lowpass(getattr(bank, "rec_lo", bank))
+    check_taps(len(lowpass), MAX_TAPS)
+    return Bank.nearest(bank.angles if hasattr(bank, "angles") else lattice_angles(lowpass))
+
+
+def _names_a_file(text: str) -> bool:
+    return text.lower() not in stock_names() and (not text.isalnum() or Path(text).exists())
