@@ -109,6 +109,11 @@ def is_axis(values: NDArray[Any], names: Sequence[str]) -> bool:
     return bool(np.abs(probe - line).max() <= 0.01 * abs(probe[-1] - probe[0]))
 
 
+def is_clock(series: Series) -> bool:
+    """Whether a column is time beyond doubt, by its name and its values."""
+    return any(map(_CLOCK_NAME.match, series.names)) and is_axis(series.values, series.names)
+
+
 def _has_axis_name(names: Sequence[str]) -> bool:
     # pandas leaves the header of its index empty.
     if names and not any(names):

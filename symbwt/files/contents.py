@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symbwt.errors import SymbwtError, warn
-from symbwt.files.columns import Series, chosen_positions, without_axes
+from symbwt.files.columns import Series, chosen_positions, is_clock, without_axes
 from symbwt.files.containers import named_arrays
 from symbwt.files.formats import ARRAY_FORMATS, IMAGE_FORMATS
 from symbwt.files.options import ReadOptions
@@ -110,7 +110,15 @@ def _text(path: Path, options: ReadOptions) -> list[Recording]:
             )
     if table.header.names == [()]:
         return [Recording(name, table.values[:, 0])]
-    return _signals(name, table.series() if options.columns else without_axes(name, table.series()))
+    if options.columns:
+        return _signals(name, table.series())
+    signals = without_axes(name, table.series())
+    if len(table.header.names) > columns == 1 and is_clock(signals[0]):
+        raise SymbwtError(
+            f"{name}: only the time column {signals[0].label} holds plain numbers; "
+            "save the signal beside it as numbers, without units"
+        )
+    return _signals(name, signals)
 
 
 def _lines_of(name: str, matrix: NDArray[Any], options: ReadOptions) -> list[Recording]:

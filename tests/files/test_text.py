@@ -69,6 +69,9 @@ TWO_COLUMNS = {
     "index without header": prefixed("", ["1,", "2,", "3,", "4,"]),
     "pandas": prefixed(",0,1\n", ["0,", "1,", "2,", "3,"]),
     "savetxt header": prefixed("# t a b\n", ["0 ", "2 ", "4 ", "6 "], ROWS.replace(",", " ")),
+    "names with blanks": prefixed(
+        "Time (s)  Lead I  Lead II\n", ["0 ", "2 ", "4 ", "6 "], ROWS.replace(",", " ")
+    ),
     "dates": prefixed("rate,360,1\nwhen,a,b\n", [f"2024-01-0{n} 12:00:00," for n in range(1, 5)]),
     "labels": prefixed("", ["probe 1\t"] * 4, ROWS.replace(",", "\t")),
     "labels commented": prefixed("", ["a,", "b,", "#c,7,8\nc,", '"d, e",']),
@@ -133,6 +136,7 @@ def test_a_gap_is_reported_with_its_line(saved, cell, line, position):
         ("day,v\n2024-01-01,\n2024-01-02,1.5\n2024-01-03,2.5\n", "line 2, column 'v'"),
         ("who,v\nann,\nbob,1.5\ncy,2.5\n", "line 2, column 'v'"),
         ("day,v\n2024-01-01,1\n2024-01-02,1.5\n2024-01-03,2\nTotal,4.5", "line 5: 'Total'"),
+        ("time,value\n0,\n1,\n2,\n", "only the time column"),
         (TABLE + TABLE, "line 6, column 'left'"),
         (GERMAN.replace("0,05", "0.05"), "line 4, .* --decimal"),
         ("12,5\n13,25\n11,75\n", "line 1: '12,5' may be one number or two.* --decimal"),
@@ -174,6 +178,7 @@ def test_a_header_or_an_index_settles_an_open_comma(saved):
         (TABLE + "7,\n8\n", "line 6: column 'right' is empty", [[*FIRST, 7, 8], SECOND]),
         (ROWS.replace("\n", " mV\n"), "left out column 2", [FIRST]),
         ("mV\nabout 0.5\n" + LONE, "line 2: 'about 0.5' is taken for a heading", [FIRST]),
+        ("1 000,5\n2 000,25\n1 500,75\n", "line 1: .* sets off thousands", None),
         ("t,v\n0,5,7,25\n0,6,3,5\n0,2,4,75\n", "2 names stand above 4", None),
     ],
 )

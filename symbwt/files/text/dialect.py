@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from symbwt.errors import SymbwtError
+from symbwt.errors import SymbwtError, warn
 from symbwt.files.options import Decimal
 from symbwt.files.text.lines import Line
 
@@ -110,7 +110,16 @@ def detect_dialect(path: Path, lines: Sequence[Line], decimal: Decimal | None) -
             above = [line.text for line in lines if line.number < rows[0].number]
             if _commas_are_decimal(path, rows, above[-1] if above else None, decimal):
                 separator = None
+    if separator is None and (spaced := next(filter(_has_spaced_thousands, numbered), None)):
+        warn(
+            f"{path}, line {spaced.number}: {spaced.text.strip()[:40]!r} is read as separate "
+            "numbers; if the blank sets off thousands, save the file without it"
+        )
     return Dialect(separator, decimal or _decimal_mark(path, numbered, separator))
+
+
+def _has_spaced_thousands(line: Line) -> bool:
+    return re.search(r"(?<!\S)-?[1-9]\d{0,2} 0\d\d(?!\d)", line.text) is not None
 
 
 def _is_number(cell: str) -> bool:

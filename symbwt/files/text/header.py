@@ -21,6 +21,7 @@ class _Row(NamedTuple):
     number: int
     cells: list[str]
     kinds: tuple[Kind, ...]
+    text: str
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def _doubt(path: Path, last: _Row, width: int, dialect: Dialect) -> None:
 
 def _row(line: Line, dialect: Dialect) -> _Row:
     cells = dialect.cells(without_comment(line.text))
-    return _Row(line.number, cells, tuple(map(dialect.kind, cells)))
+    return _Row(line.number, cells, tuple(map(dialect.kind, cells)), line.text)
 
 
 def _data_start(rows: Sequence[_Row], usual: tuple[Kind, ...], dialect: Dialect) -> int:
@@ -156,16 +157,15 @@ def _commented_header(
     if not comments or len(usual) == 1:
         return []
     row = _row(Line(comments[-1].number, comments[-1].text.lstrip("#%/ ")), dialect)
-    return [row] if len(row.cells) == len(usual) and _is_names(row, usual) else []
+    names = row.cells if dialect.separator else _names_between_blanks(row, len(usual))
+    return [row] if len(names) == len(usual) and _is_names(row, usual) else []
 
 
 def _header_rows(above: Sequence[_Row], width: int, dialect: Dialect) -> list[list[str]]:
     """The rows that name the columns: the last that is not units, then the others."""
     titles = []
     for row in reversed(above[-3:]):
-        cells = row.cells
-        if dialect.separator is None:
-            cells = [" ".join(cells)] if width == 1 else _with_units_attached(cells)
+        cells = row.cells if dialect.separator else _names_between_blanks(row, width)
         if len(cells) == width or (dialect.separator and len(cells) > width):
             titles.append(cells)
         elif not all(map(_UNIT.fullmatch, cells)):
@@ -173,11 +173,12 @@ def _header_rows(above: Sequence[_Row], width: int, dialect: Dialect) -> list[li
     return sorted(titles, key=lambda cells: all(map(_UNIT.fullmatch, cells)))
 
 
-def _with_units_attached(cells: list[str]) -> list[str]:
-    """Rejoin "time (s)", which blanks split."""
-    if cells[0].startswith(("(", "[")):
-        return cells
-    return "\n".join(cells).replace("\n(", " (").replace("\n[", " [").split("\n")
+def _names_between_blanks(row: _Row, width: int) -> list[str]:
+    """Split a header whose names may hold blanks themselves, as "Lead II" and "time (s)" do."""
+    if width == 1:
+        return [" ".join(row.cells)]
+    splits = (re.split(gap, row.text.strip()) for gap in (r"\s{2,}|\t", r"\s+(?![\s(\[])"))
+    return next((names for names in (row.cells, *splits) if len(names) == width), row.cells)
 
 
 def _column_kind(rows: Sequence[_Row], position: int) -> Kind:

@@ -20,6 +20,7 @@ _SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 # MATLAB's display takes out a common factor and wraps a wide matrix into blocks of columns.
 _FACTOR = re.compile(r"\s*(1\.0+e[+-]\d+)\s*\*\s*|\s*(\d+\s*[x×]\s*\d+ \w+ \w+)\s*")
 _COLUMNS = re.compile(r"\s*Columns? \d+( (through|and|to) \d+)?:?\s*")
+_DECIMAL_COMMAS = re.compile(r"[\s\[;]-?\d+,\d+\s+-?\d+,\d")
 _NUMBERS = Dialect(None)
 
 Row = tuple[int, list[str]]
@@ -38,9 +39,11 @@ def is_pasted(lines: Sequence[Line]) -> bool:
     return False
 
 
-def plain_rows(path: Path, lines: Iterable[Line]) -> list[Line]:
+def plain_rows(path: Path, lines: Iterable[Line], has_decimal_commas: bool) -> list[Line]:
     """The rows with their numbers between blanks, each under the line on which it began."""
     content = [Line(line.number, without_comment(line.text)) for line in lines]
+    if has_decimal_commas or any(_DECIMAL_COMMAS.search(line.text) for line in content):
+        content = [Line(number, re.sub(r"(?<=\d),(?=\d)", ".", text)) for number, text in content]
     for index, line in enumerate(content):
         if opening := _OPENING.match(line.text):
             first = Line(line.number, line.text[opening.end() :])

@@ -66,7 +66,8 @@ def read_table(path: Path, options: ReadOptions, *, ragged: bool = False) -> Tab
     blocks = itertools.chain(ahead, blocks)
     content = [Line(at, bare) for at, text in head if (bare := without_comment(text)).strip()]
     if is_pasted(content):
-        head = plain_rows(path, (line for block in blocks for line in block.lines()))
+        lines = (line for block in blocks for line in block.lines())
+        head = plain_rows(path, lines, options.decimal == "comma")
         dialect, blocks = Dialect(None), (Block(*line) for line in head)
     else:
         dialect = detect_dialect(path, content, options.decimal)
