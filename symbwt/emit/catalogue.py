@@ -8,9 +8,11 @@ from string import Template
 
 from symbwt.conventions import fixed_matching
 from symbwt.emit.python import MPMATH, NUMPY, Dialect, print_module
+from symbwt.symbolic.ar1 import ar1_derivation
 from symbwt.symbolic.counting import ELIMINANT_DEGREE
+from symbwt.symbolic.daubechies import moments_derivation
 from symbwt.symbolic.derivation import Derivation
-from symbwt.symbolic.gain import gain_rule_derivation
+from symbwt.symbolic.gain import gain_derivation, gain_rule_derivation
 from symbwt.symbolic.inversion4 import inversion4_derivation
 from symbwt.symbolic.inversion8 import inversion8_derivation
 from symbwt.symbolic.lattice import lattice_derivation, stage_derivation
@@ -21,6 +23,9 @@ DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     "inversion4": lambda: inversion4_derivation(fixed_matching(4)),
     "inversion8": lambda: inversion8_derivation(fixed_matching(8)),
     "gain_rule": gain_rule_derivation,
+    "gain": gain_derivation,
+    "ar1": ar1_derivation,
+    "moments": moments_derivation,
 }
 
 

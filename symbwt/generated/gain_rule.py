@@ -38,7 +38,7 @@ def variance(squares: ArrayLike, total: ArrayLike, count: ArrayLike) -> tuple[Ar
 
 
 def band_term(rate: ArrayLike, variance: ArrayLike, mean: ArrayLike) -> tuple[Array, Array]:
-    """A band's term of the log gain, and the log gain's derivative with respect to its variance.
+    """A band's term of the log gain, and the log gain's derivative in its variance.
 
     rate, variance, mean -> term, slope
     """

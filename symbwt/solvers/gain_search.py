@@ -15,12 +15,8 @@ from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.factors import most_symmetric, spectral_factors
 from symbwt.numeric.filters import lattice_filter, nearest_angles, wrap
 from symbwt.numeric.gain import GainSurface
-from symbwt.numeric.lines import Frame, lines_of
-from symbwt.numeric.moments import Moments
-from symbwt.numeric.recording import Recording
 from symbwt.numeric.statistics import Statistics
 from symbwt.numeric.stock import stock_lowpass
-from symbwt.numeric.tree import Tree
 from symbwt.solvers.ascent import Climbers, inverse_curvature
 from symbwt.solvers.rivals import placements, rivals
 from symbwt.solvers.vanishing import VanishingMoments
@@ -31,9 +27,6 @@ _SEED = 2011
 _ROUGH_TOLERANCE = 1e-8
 _TOLERANCE = 1e-19
 _SAME_FILTER = 2e-3
-_LEAN_EFFORT = 0.1
-_SAMPLED_LINES = 400
-_SAMPLED_LENGTH = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,28 +179,6 @@ def subband_search(statistics: Statistics, moments: int, effort: float = 1.0) ->
     if rough[0].cost > _ROUGH_COST:
         rough.insert(0, statistics.rough_surface(min(levels - 1, 3)))
     return Search(exact, rough, moments, effort)
-
-
-def best_dyadic_angles(plane: FloatArray, taps: int, levels: int) -> FloatArray:
-    """The angles of largest rate-weighted gain for a dyadic tree along both axes of an image.
-
-    This is the lean search for a coder that treats the edges in its own way: it stays on the
-    rough surface, reads a bounded sample of the lines, and neither checks nor warns. An image
-    that gives nothing to go by gets the most symmetric Daubechies filter.
-    """
-    tree, frame = Tree(levels, taps, "dyadic"), Frame.of(Recording("the image", plane))
-    moments = {}
-    for axis, lines in (("rows", plane), ("columns", plane.T)):
-        margin = max(lines.shape[1] - _SAMPLED_LENGTH, 0) // (2 * tree.size) * tree.size
-        sample = lines[:: 1 + len(lines) // _SAMPLED_LINES | 1, margin : margin + _SAMPLED_LENGTH]
-        if sample.shape[1] >= tree.size and np.ptp(sample, axis=1).any():
-            (stack,) = lines_of(Recording("the image", sample), "rows", frame, 1)
-            moments[axis] = Moments.of(stack, tree)
-    if not moments:
-        return symmetric_daubechies_angles(taps)
-    statistics = Statistics(tree, moments, frame)
-    rough = [statistics.rough_surface(min(levels, 3))]
-    return Search(statistics.rough_surface(levels), rough, effort=_LEAN_EFFORT).best_angles()
 
 
 def symmetric_daubechies_angles(taps: int) -> FloatArray:

@@ -1,8 +1,26 @@
 """The coding gain: band variances as forms in second moments, and the gain's gradient."""
 
-import sympy as sp
+from collections.abc import Sequence
+from itertools import product
 
+import sympy as sp
+from sympy.polys.rings import PolyElement, ring
+
+from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Check, Derivation
+from symbwt.symbolic.lattice import ALPHA
+from symbwt.symbolic.stationary import BANDS, VARIANCES, add_stationary_steps
+from symbwt.symbolic.tree import stage_matrix
+from symbwt.symbolic.trig import fourier_terms, vanishes
+from symbwt.symbolic.variances import (
+    band_variances,
+    equivalent_filters,
+    gain_from,
+    moment_symbols,
+    span,
+)
+
+GAIN = sp.Symbol("G", positive=True)
 
 
 def gain_rule_derivation() -> Derivation:
@@ -53,7 +71,7 @@ def gain_rule_derivation() -> Derivation:
     derivation.add(
         "slope",
         "A band's variance moves its own term and, through the mean, every other.",
-        sp.Derivative(sp.log(sp.Symbol("G", positive=True)), variance, evaluate=False),
+        sp.Derivative(sp.log(GAIN), variance, evaluate=False),
         slope,
         Check(
             "this is the derivative of the sum of the terms",
@@ -75,8 +93,139 @@ def gain_rule_derivation() -> Derivation:
     )
     derivation.add_kernel(
         "band_term",
-        "A band's term of the log gain, and the log gain's derivative with respect to its variance.",
+        "A band's term of the log gain, and the log gain's derivative in its variance.",
         {"rate": rate, "variance": variance, "mean": mean},
         {"term": share, "slope": slope},
     )
     return derivation
+
+
+def gain_derivation() -> Derivation:
+    """The subband gain of four taps at size 4, from the lattice to its gradient."""
+    derivation = Derivation(
+        "gain",
+        "The coding gain as a function of second moments",
+        "Each band variance of a subband tree is a quadratic form in the signal's second moments, "
+        "so the gain and its gradient need no further look at the samples. The note works this "
+        "through for four taps and four bands; larger trees repeat the same steps.",
+    )
+    h = lattice.add_filter_steps(derivation, 4)
+    filters = equivalent_filters(h, 4)
+    z = sp.Symbol("z")
+    pair = {"L": sp.Function("H_0"), "H": sp.Function("H_1")}
+    derivation.add(
+        "filters",
+        r"Let $H_0(z) = \sum_k h_k z^{-k}$, and let $H_1$ be its alternating flip. Two stages of "
+        r"filtering and decimation amount to one filter $F_b(z) = \sum_k f_{b,k} z^{-k}$ for each "
+        r"band $b$, followed by decimation by four.",
+        [sp.Function(f"F_{band}")(z) for band in BANDS],
+        [pair[first](z) * pair[second](z**2) for first, second in BANDS],
+        Check(
+            "these filters give the tree's coefficients", lambda: _filters_match_tree(h, filters)
+        ),
+        needs=["lowpass"],
+    )
+    band, k, m = sp.symbols("b k l", integer=True)
+    f, c, v = map(sp.IndexedBase, "fcv")
+    window = ((k, 0, filters.cols - 1), (m, 0, filters.cols - 1))
+    form = sp.Sum(f[band, k] * f[band, m] * c[k, m], *window)
+
+    derivation.add(
+        "variances",
+        r"Let $c_{k,l}$ be the covariance of the samples $k$ and $l$ places before the last of a "
+        r"block, averaged over the blocks. This keeps the block phase, which an autocorrelation "
+        r"would average away. The variance of a band is the quadratic form",
+        v[band],
+        form,
+        Check(
+            "in alpha, each variance is a trigonometric polynomial of degree 4",
+            lambda: all(
+                max(fourier_terms(lattice.in_alpha(variance), [ALPHA])) == (4,)
+                for variance in band_variances(4)
+            ),
+        ),
+        needs=["filters"],
+    )
+    tap, moments = sp.Symbol("h_j", real=True), moment_symbols(filters.cols)
+    polynomials = ring([*h, *sorted(moments.free_symbols, key=str)], sp.ZZ)[0]
+    filter_slope = sp.Derivative(f[band, k], tap, evaluate=False)
+    slope = 2 * sp.Sum(filter_slope * f[band, m] * c[k, m], *window)
+
+    def written_out(total: sp.Sum, row: int, wrt: sp.Symbol) -> PolyElement:
+        """A double sum for one band and tap, as a polynomial in the taps and the moments."""
+        slopes, terms = filters[row, :].diff(wrt), []
+        for i, j in product(range(filters.cols), repeat=2):
+            values = {
+                f[band, k]: filters[row, i],
+                f[band, m]: filters[row, j],
+                c[k, m]: moments[i, j],
+            }
+            terms.append(total.function.xreplace(values | {filter_slope: slopes[i]}))
+        return sum(map(polynomials, terms))
+
+    def slope_holds(row: int, wrt: sp.Symbol) -> bool:
+        factor, total = slope.as_coeff_Mul()
+        exact = written_out(form, row, wrt).diff(polynomials(wrt))
+        return bool(int(factor) * written_out(total, row, wrt) == exact)
+
+    derivation.add(
+        "variance slopes",
+        r"In $\alpha = \pi - 2\theta_1$ it is a trigonometric polynomial of degree four. Since $c$ "
+        r"is symmetric, its derivative with respect to a tap is",
+        sp.Derivative(v[band], tap, evaluate=False),
+        slope,
+        Check(
+            "this is the derivative of each form in each tap",
+            lambda: all(slope_holds(row, wrt) for row in range(4) for wrt in h),
+        ),
+        needs=["variances"],
+    )
+    _add_gain_steps(derivation)
+    lags = sp.symbols(f"r:{span(4, 4)}", real=True)
+    add_stationary_steps(derivation, lags, r"With $c_{k,l} = r_{|k-l|}$", defines=False)
+    return derivation
+
+
+def _filters_match_tree(h: Sequence[sp.Symbol], filters: sp.Matrix) -> bool:
+    """Send impulses through the stage matrices, on a period too long for anything to wrap."""
+    period, pair = 16, {"L": h, "H": lattice.highpass(h)}
+    for row, (first, second) in enumerate(BANDS):
+        output = stage_matrix(pair[second], period // 2)[0, :] * stage_matrix(pair[first], period)
+        padded = [*filters[row, :], *[0] * (period - filters.cols)]
+        if not vanishes(*(output[-lag] - tap for lag, tap in enumerate(padded))):
+            return False
+    return True
+
+
+def _add_gain_steps(derivation: Derivation) -> None:
+    gain, mean = gain_from(VARIANCES), sum(VARIANCES) / len(VARIANCES)
+    derivation.add(
+        "gain",
+        "The subband gain is the arithmetic over the geometric mean of the variances.",
+        GAIN,
+        sp.together(gain),
+        needs=["variances"],
+        defines=False,
+    )
+    average, theta = sp.Symbol("A", positive=True), lattice.angle_symbols(4)[0]
+    rule = gain_rule_derivation()["slope"].expression
+    rate, variance = (next(s for s in rule.free_symbols if s.name == name) for name in "wv")
+    weights = [rule.subs({rate: sp.Rational(1, 4), variance: each}) for each in VARIANCES]
+    derivation.add(
+        "gradient",
+        r"With $A$ for the arithmetic mean, and the lattice's own derivatives carrying those in the "
+        r"taps over to the angle, the gradient is",
+        sp.Derivative(sp.log(GAIN), theta, evaluate=False),
+        sum(
+            w * sp.Derivative(each, theta, evaluate=False)
+            for w, each in zip(weights, VARIANCES, strict=True)
+        ),
+        Check(
+            "each weight is the derivative of ln G in its variance",
+            lambda: all(
+                sp.cancel(sp.expand_log(sp.log(gain)).diff(each) - weight.subs(average, mean)) == 0
+                for weight, each in zip(weights, VARIANCES, strict=True)
+            ),
+        ),
+        needs=["gain", "variance slopes"],
+    )
