@@ -1,0 +1,272 @@
+import ctypes
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+import pywt
+
+import symbwt
+from symbwt import Matching, SymbwtError
+from symbwt.conventions import fixed_matching
+from symbwt.emit.standalone import solver, solver_files
+from symbwt.files.atomic import write_files
+from symbwt.numeric.bwt import KERNELS
+from symbwt.numeric.filters import highpass
+from symbwt.solvers.inversion import nearest_bank
+from tests.data import ROOT
+from tests.emit import ports
+
+SOLVERS = ROOT / "outputs" / "solvers"
+SIZES = pytest.mark.parametrize("size", [4, 8])
+LANGUAGES = pytest.mark.parametrize("language", ["python", "matlab"])
+SYMMETRIC = ports.symmetric_targets(np.random.default_rng(1))
+OK, ALL_TIE, BAD_INPUT = range(3)
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    return ports.c_library(SOLVERS / "c" / "bwt.c", tmp_path_factory.mktemp("c"))
+
+
+def solutions(language, folder, scratch, targets):
+    if language == "matlab":
+        return ports.octave_solutions(folder / "matlab", scratch, targets)
+    module = ports.python_module(folder / "python" / f"bwt{len(targets[0])}.py")
+    return [(ports.as_table(points), doubt) for points, doubt in map(module.solve, targets)]
+
+
+@cache
+def symmetric_solution(name):
+    return nearest_bank(SYMMETRIC[name], "fixed")
+
+
+def kernel_cases(size, rng):
+    """Each kernel's name, random inputs at three points, and the package's outputs."""
+    for program in solver(fixed_matching(size)).programs:
+        kernel = highpass if program.name == "highpass" else vars(KERNELS[size]).get(program.name)
+        if kernel:
+            inputs = [rng.uniform(-1, 1, (3, *given.shape)) for given in program.inputs]
+            outputs = kernel(*inputs)
+            yield program.name, inputs, outputs if isinstance(outputs, tuple) else (outputs,)
+
+
+def assert_agree(found, expected, name):
+    assert np.abs(found - expected).max() <= 1e-12 * max(1, np.abs(expected).max()), name
+
+
+def test_the_committed_solvers_are_current():
+    files = [path for path in SOLVERS.glob("*/*") if path.is_file()]
+    committed = {path.relative_to(SOLVERS).as_posix(): path.read_text("utf-8") for path in files}
+    assert committed == solver_files()
+
+
+@SIZES
+def test_python_kernels(size, rng):
+    module = ports.python_module(SOLVERS / "python" / f"bwt{size}.py")
+    for name, inputs, outputs in kernel_cases(size, rng):
+        found = getattr(module, name)(*inputs)
+        for ours, theirs in zip(found if len(outputs) > 1 else [found], outputs, strict=True):
+            assert_agree(ours, theirs, name)
+
+
+@SIZES
+def test_matlab_kernels(size, rng, tmp_path):
+    def in_matlab_layout(array):
+        return np.moveaxis(array, 0, -1) if array.ndim == 3 else array.reshape(3, -1)
+
+    given, expected, calls = {}, {}, []
+    for name, inputs, outputs in kernel_cases(size, rng):
+        arguments = {f"{name}_in{k}": in_matlab_layout(x) for k, x in enumerate(inputs)}
+        results = {f"{name}_out{k}": in_matlab_layout(x) for k, x in enumerate(outputs)}
+        calls.append(f"[{', '.join(results)}] = bwt{size}.{name}({', '.join(arguments)})")
+        given, expected = given | arguments, expected | results
+    found = ports.octave(SOLVERS / "matlab", tmp_path, "; ".join(calls), **given)
+    assert len(expected) > 10
+    for name, values in expected.items():
+        assert found[name].shape == values.shape, name
+        assert_agree(found[name], values, name)
+
+
+@SIZES
+def test_c_kernels(size, rng, library):
+    cases = [case for case in kernel_cases(size, rng) if hasattr(library, f"bwt{size}_{case[0]}")]
+    assert {"lowpass", "matrix", "error", "gradient", "hessian"} < {name for name, *_ in cases}
+    for name, inputs, (expected,) in cases:
+        arguments, found = [values[0] for values in inputs], np.full_like(expected[0], np.nan)
+        if found.ndim:
+            ports.c_call(library, f"bwt{size}_{name}", *arguments, found, returns=None)
+        else:
+            found = ports.c_call(library, f"bwt{size}_{name}", *arguments, returns=ctypes.c_double)
+        assert_agree(found, expected[0], name)
+
+
+@SIZES
+@LANGUAGES
+def test_random_targets_give_the_proved_list(language, size, rng, tmp_path):
+    targets = rng.normal(size=(8, size, size))
+    found = solutions(language, SOLVERS, tmp_path, targets)
+    for target, (table, _) in zip(targets, found, strict=True):
+        expected = nearest_bank(target, "fixed")
+        assert expected.complete
+        assert len(table) == len(expected.points)
+        assert ports.unmatched(ports.as_table(expected.points), table, 1e-9) == 0
+        assert np.all(np.diff(table[:, -2]) > -1e-11)
+    # The search must not be what hides a broken elimination.
+    assert sum(bool(doubt) for _, doubt in found) <= 2
+
+
+@LANGUAGES
+def test_symmetric_targets_keep_the_minimum_and_the_isolated_points(language, tmp_path):
+    names = ["AR(1) 0.95", "DCT", "haar", "db4"]
+    found = solutions(language, SOLVERS, tmp_path, [SYMMETRIC[name] for name in names])
+    for name, (table, doubt) in zip(names, found, strict=True):
+        expected = symmetric_solution(name)
+        isolated = ports.as_table([point for point in expected.points if point.radius])
+        assert "curves" in doubt
+        assert len(table) == len(expected.points), name
+        assert ports.unmatched(isolated, table, 1e-9) == 0, name
+        assert table[0, 3:11] == pytest.approx(expected.best.lowpass, abs=1e-9), name
+    assert len(found[0][0]) == 14
+    assert found[0][0][0, -2] == pytest.approx(0.686881, abs=1e-6)
+
+
+@SIZES
+@LANGUAGES
+def test_flat_and_extreme_targets(language, size, rng, tmp_path):
+    target = rng.normal(size=(size, size))
+    targets = [0 * target, np.ones_like(target), target, 1e-200 * target, 1e100 * target]
+    zero, ones, plain, tiny, huge = solutions(language, SOLVERS, tmp_path, targets)
+    for table, doubt in (zero, ones):
+        assert len(table) == 1
+        assert "same error" in doubt
+    taps = slice(size // 2 - 1, -2)
+    for table, _ in (tiny, huge):
+        assert table[:, taps] == pytest.approx(plain[0][:, taps], abs=1e-9)
+
+
+@SIZES
+def test_c_finds_the_global_minimum(size, rng, library):
+    for target in rng.normal(size=(20, size, size)):
+        expected = nearest_bank(target, "fixed", certify=False).best.lowpass
+        for scale in (1, 1e-200, 1e300):
+            status, angles = ports.c_minimum(library, scale * target)
+            assert status == OK
+            assert np.all((angles >= 0) & (angles < np.pi))
+            assert symbwt.lattice_filter(angles) == pytest.approx(expected, abs=1e-9)
+
+
+def test_c_on_symmetric_targets(library):
+    def least_error(name):
+        return KERNELS[8].error(SYMMETRIC[name], ports.c_minimum(library, SYMMETRIC[name])[1])
+
+    for name in ("AR(1) 0.95", "DCT"):
+        assert least_error(name) == pytest.approx(symmetric_solution(name).best.error, abs=1e-12)
+    for name in ("haar", "db2", "db4", "sym4", "a random bank"):
+        assert least_error(name) < 1e-18, name
+
+
+def test_the_bound_that_prunes_the_search_holds(rng):
+    module = ports.python_module(SOLVERS / "python" / "bwt8.py")
+    for target in rng.normal(size=(5, 8, 8)):
+        best = nearest_bank(target, "fixed", certify=False).best
+        corners = module.phases_of(best.angles) + 0.1 * rng.choice([-1, 1], (64, 3))
+        rise = module.error(target, module.angles_of(corners)).max() - best.error
+        assert rise < module.largest_rise(module.linear_forms(target), 0.1) < 6 * rise
+
+
+@SIZES
+def test_c_refuses_bad_targets_and_reports_ties(size, library):
+    assert ports.c_minimum(library, np.ones((size, size)))[0] == ALL_TIE
+    for bad in (np.nan, np.inf):
+        status, angles = ports.c_minimum(library, np.diag([bad] + [1.0] * (size - 1)))
+        assert status == BAD_INPUT
+        assert np.isnan(angles).all()
+
+
+@pytest.mark.parametrize("count", [0, 1, 3, 9])
+def test_c_lattice_filtering(count, rng, library):
+    angles = rng.uniform(0, np.pi, count)
+    taps = symbwt.lattice_filter(angles)
+    for length in (2, 4, 6, 14, 64):
+        signal, back, bands = rng.normal(size=length), np.empty(length), np.empty((2, length // 2))
+        assert ports.c_call(library, "bwt_analyse", angles, count, signal, length, *bands) == OK
+        endless = np.pad(signal, (len(taps), 0), "wrap")
+        wavelet = pywt.Wavelet("", [taps, highpass(taps)] * 2)
+        expected = np.array(pywt.dwt(np.pad(endless, (1, 0)), wavelet, "zero"))
+        assert_agree(bands, expected[:, count + 1 : count + 1 + length // 2], "analysis")
+        assert ports.c_call(library, "bwt_synthesise", angles, count, *bands, length, back) == OK
+        assert_agree(back, signal, "synthesis")
+    for length in (0, 3):
+        assert ports.c_call(library, "bwt_analyse", angles, count, signal, length, *bands)
+        assert ports.c_call(library, "bwt_synthesise", angles, count, *bands, length, back)
+
+
+def test_the_c_example(tmp_path):
+    ports.gcc(tmp_path, SOLVERS / "c" / "example.c", SOLVERS / "c" / "bwt.c", "-o", "example")
+    printed = ports.run([tmp_path / "example"], tmp_path)
+    assert f"least error {symmetric_solution('DCT').best.error:.9f}" in printed
+    assert float(printed.split()[-1]) < 1e-12
+
+
+@pytest.mark.parametrize(
+    "matching",
+    [
+        Matching((2, 4, 1, 3), (3, 1, 4, 2), (-1, 1, 1, -1)),
+        Matching((3, 1, 8, 5, 2, 7, 6, 4), (2, 5, 1, 8, 3, 7, 4, 6), (1, -1, -1, 1, 1, -1, 1, 1)),
+    ],
+    ids=["4", "8"],
+)
+def test_a_matching_of_ones_own(matching, rng, tmp_path):
+    write_files({tmp_path / name: text for name, text in solver_files(matching).items()})
+    target = rng.normal(size=(matching.size,) * 2)
+    expected = nearest_bank(target, matching)
+    for language in ("python", "matlab"):
+        ((table, _),) = solutions(language, tmp_path, tmp_path, [target])
+        assert ports.unmatched(ports.as_table(expected.points), table, 1e-9) == 0
+    _, angles = ports.c_minimum(ports.c_library("c/bwt.c", tmp_path), target)
+    assert symbwt.lattice_filter(angles) == pytest.approx(expected.best.lowpass, abs=1e-9)
+    assert str(matching) in (tmp_path / "c" / "bwt.h").read_text()
+
+
+def test_other_sizes_are_refused():
+    with pytest.raises(SymbwtError, match="sizes 4 and 8"):
+        solver_files(fixed_matching(16))
+
+
+def test_python_runs_as_a_script_with_numpy_alone(tmp_path):
+    np.savetxt(tmp_path / "target.csv", SYMMETRIC["AR(1) 0.95"], delimiter=",")
+    (tmp_path / "small.txt").write_text("1 2\n3 4\n")
+
+    def script(name):
+        command = [sys.executable, "-X", "importtime", SOLVERS / "python" / "bwt8.py", name]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    done = script("target.csv")
+    assert done.stdout.splitlines()[1].split()[0].startswith("0.68688")
+    assert "in doubt" in done.stderr
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "numpy" in imported
+    assert not imported & {"symbwt", "scipy", "sympy", "mpmath", "pywt"}
+    done = script("small.txt")
+    assert done.returncode == 1
+    assert done.stderr.endswith("small.txt: the target must be 8 by 8, real and finite\n")
+
+
+def test_matlab_syntax_warnings_and_errors(tmp_path):
+    found = ports.octave(
+        SOLVERS / "matlab",
+        tmp_path,
+        """warning('error', 'Octave:language-extension');
+        bwt4.lowpass(1); taps = bwt8.lowpass([1; 2; 3]);
+        warning('off', 'Octave:language-extension');
+        bwt8.solve(target); [~, warned] = lastwarn();
+        try, bwt8.solve(nan(8)); catch, first = lasterr(); end
+        try, bwt8.matrix([1 2]); catch, second = lasterr(); end""",
+        target=SYMMETRIC["DCT"],
+    )
+    assert_agree(found["taps"], symbwt.lattice_filter([1, 2, 3]), "a column of angles")
+    assert found["warned"] == "symbwt:doubt"
+    assert found["first"] == "the target must be 8 by 8, real and finite"
+    assert found["second"] == "angles must have the size [1 3] for each point"
