@@ -5,6 +5,7 @@ that only the remainder is quantised. The prediction filters travel in the strea
 """
 
 from collections.abc import Callable
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ DETAILS = ((0, 1), (1, 0), (1, 1))  # the row and column parities of a level's t
 
 WINDOW = 5  # the side of the correction filter
 WEIGHT_STEP = 1 / 128
-_UPDATES, _BATCH = 400, 256  # of the sign-LMS fit
+_UPDATES, _BATCH, _MOST_BATCHES = 400, 256, 64  # of the sign-LMS fit
 
 
 def _lift(samples: FloatArray, parity: int, factor: float) -> None:
@@ -89,23 +90,25 @@ def fit_correction(windows: FloatArray, band: FloatArray) -> FloatArray:
     weights = np.zeros(WINDOW**2)
     if not band.size:
         return weights
-    places = np.random.default_rng(0).integers(band.size, size=(_UPDATES, _BATCH))
+    places = np.random.default_rng(0).permutation(band.size)[: _MOST_BATCHES * _BATCH]
     drawn = np.unravel_index(places, band.shape)
-    inputs, targets = windows[drawn].reshape(_UPDATES, _BATCH, -1), band[drawn]
-    inputs -= inputs[..., [WINDOW**2 // 2]]
+    inputs, targets = windows[drawn].reshape(len(places), -1), band[drawn]
+    inputs -= inputs[:, [WINDOW**2 // 2]]
     power = np.mean(inputs**2)
     if power > 1e-6:
-        first_step = 0.5 * np.mean(np.abs(targets)) / (power * _BATCH)
-        for update, (batch, target) in enumerate(zip(inputs, targets, strict=True)):
-            step = first_step * (1 - update / _UPDATES) ** 2
+        first_step = 0.5 * np.mean(np.abs(targets)) / (power * min(_BATCH, band.size))
+        steps = first_step * np.linspace(1, 0, min(_UPDATES, band.size), endpoint=False) ** 2
+        for step, start in zip(steps, cycle(range(0, len(places), _BATCH))):
+            batch, target = inputs[start : start + _BATCH], targets[start : start + _BATCH]
             weights += step * (np.sign(target - batch @ weights) @ batch)
     return weights
 
 
-def predict(windows: FloatArray, weights: FloatArray) -> FloatArray:
+def predict(windows: FloatArray, weights: NDArray[Any]) -> FloatArray:
     """The detail band that a filter expects."""
-    filtered: FloatArray = np.einsum("ijkl,kl->ij", windows, weights.reshape(WINDOW, WINDOW))
-    return filtered - weights.sum() * windows[..., WINDOW // 2, WINDOW // 2]
+    expected: FloatArray = np.einsum("ijkl,kl->ij", windows, weights.reshape(WINDOW, WINDOW))
+    expected -= weights.sum() * windows[..., WINDOW // 2, WINDOW // 2]
+    return expected
 
 
 def encode(pixels: Pixels, step: float, correction: bool = False) -> bytes:

@@ -8,7 +8,7 @@ from symbwt.baselines import huffman, ranged
 from symbwt.baselines.bits import Reader, Writer
 from symbwt.baselines.pictures import Pixels, Shape, to_pixels
 from symbwt.codec.quantiser import dequantise, quantise
-from symbwt.numeric.arrays import IntArray
+from symbwt.numeric.arrays import FloatArray, IntArray
 
 # The (down, right) offsets of the earlier pixels that predict a pixel.
 Window = tuple[tuple[int, int], ...]
@@ -22,7 +22,7 @@ def line(order: int) -> Window:
     return tuple((0, -distance) for distance in range(1, order + 1))
 
 
-def fit_predictor(pixels: Pixels, window: Window) -> np.ndarray:
+def fit_predictor(pixels: Pixels, window: Window) -> FloatArray:
     """The weights of least squared error, for pixels less their mean."""
     margin = int(np.abs(window).max())
     centred = np.pad(pixels - pixels.mean(), margin)
@@ -32,7 +32,8 @@ def fit_predictor(pixels: Pixels, window: Window) -> np.ndarray:
         for down, right in ((0, 0), *window)
     ]
     moments = np.array([[np.einsum("ij,ij", one, other) for other in views] for one in views[1:]])
-    return np.linalg.lstsq(moments[:, 1:], moments[:, 0])[0]
+    weights: FloatArray = np.linalg.lstsq(moments[:, 1:], moments[:, 0])[0]
+    return weights
 
 
 def encode_lossless(pixels: Pixels, window: Window = NEIGHBOURS) -> bytes:

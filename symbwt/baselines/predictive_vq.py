@@ -61,7 +61,7 @@ def train(pictures: Sequence[Pixels], size: int) -> Model:
     decoded = np.concatenate([[seeds[picks]], vectors[1:]])
     weights = _fit_weights(vectors[1:], decoded)
     residuals = vectors[1:] - _predict(weights, decoded[0], decoded[:-1])
-    codebooks = np.zeros((CLASSES, size, LENGTH))
+    codebooks: Vectors = np.zeros((CLASSES, size, LENGTH))
     for codebook, group in zip(codebooks, groups, strict=True):
         if group.any():
             codebook[:] = lbg.train(residuals[:, group].reshape(-1, LENGTH), size)

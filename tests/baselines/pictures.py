@@ -1,10 +1,13 @@
 """Test pictures: synthetic ones, and strategies for arbitrary ones."""
 
+from functools import cache
+
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.ndimage import gaussian_filter
 
+import symbwt
 from symbwt.baselines.pictures import to_pixels
 
 
@@ -24,6 +27,11 @@ def frames(count=5, shape=(64, 64)):
     """A camera that pans one pixel a frame."""
     wide = scene((shape[0], shape[1] + count))
     return np.stack([wide[:, shift : shift + shape[1]] for shift in range(count)])
+
+
+@cache
+def block_design(side):
+    return symbwt.design(symbwt.AR1(0.95), size=side, taps=4, objective="block")
 
 
 _SHAPES = array_shapes(min_dims=2, max_dims=2, min_side=0, max_side=40)
