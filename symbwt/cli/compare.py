@@ -1,0 +1,195 @@
+"""``symbwt compare``."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from symbwt.cli.console import json_option, print_json, print_line, print_table, progress
+from symbwt.cli.reading import data_options
+from symbwt.errors import SymbwtError, SymbwtWarning
+
+if TYPE_CHECKING:
+    from symbwt.baselines.subject import Kind, Subject
+    from symbwt.baselines.trial import Result
+    from symbwt.files.options import ReadOptions
+    from symbwt.solvers.result import Design
+    from symbwt.solvers.survey import Survey
+
+RATES = "0.25,0.5,1"
+_LOWEST_RATE, _HIGHEST_RATE = 0.001, 16
+
+
+@click.command()
+@click.argument("inputs", nargs=-1, metavar="INPUT...")
+@click.option("--design", "saved", metavar="PATH", help="A saved design, instead of a new one.")
+@click.option("--size", type=int, help="Block size of the new design.  [default: 8]")
+@click.option("--taps", type=int, help="Its filter length.  [default: the size, or 32]")
+@click.option("--method", type=click.Choice(["gain", "invert"]), help="Its aim.  [default: gain]")
+@click.option(
+    "--axis",
+    type=click.Choice(["both", "rows", "columns"]),
+    help="Which way an image is filtered for the gains.  [default: the saved design's, or both]",
+)
+@click.option(
+    "--coders",
+    is_flag=False,
+    flag_value="auto",
+    metavar="[NAME,...]",
+    help="Also run the coders that suit the images, or those named, such as 'libjpeg,jpeg-*'.",
+)
+@click.option("--bpp", metavar="RATE,...", help=f"Rates for the lossy coders.  [default: {RATES}]")
+@click.option(
+    "--block", type=click.Choice([8, 16]), help="Side of the coders' blocks.  [default: 8]"
+)
+@click.option(
+    "--kind",
+    type=click.Choice(["grey", "bilevel", "sequence"]),
+    help="What the images are, which decides the coders.  [default: told from their pixels]",
+)
+@click.option("--out", type=click.Path(), metavar="DIR", help="Save the tables and the plot here.")
+@json_option
+@data_options
+def command(
+    inputs: tuple[str, ...],
+    saved: str | None,
+    axis: str | None,
+    coders: str | None,
+    bpp: str | None,
+    block: int | None,
+    kind: Kind | None,
+    out: str | None,
+    as_json: bool,
+    read_options: ReadOptions,
+    **options: Any,
+) -> None:
+    """Set a design beside stock wavelets, block transforms and classical coders.
+
+    An INPUT is an image, a signal, a folder of them, or a model such as ar1:0.95. Coders need
+    images, and code a colour image's luma.
+
+    \b
+    Examples:
+      symbwt compare photo.png --design my-wavelet
+      symbwt compare photo.png --coders --out comparison
+      symbwt compare frames/ --coders 'symbwt,vq*' --bpp 0.5,1,2
+    """
+    from symbwt.baselines import folder, tables
+    from symbwt.baselines.gains import compared_gains
+    from symbwt.files.sources import recordings
+    from symbwt.numeric.models import parse_model
+
+    if coders and _is_input(coders, inputs):
+        inputs, coders = (coders, *inputs), "auto"
+    if not inputs:
+        raise SymbwtError("there is no input; name an image, a signal, a folder or a model")
+    if coders is None and (bpp or block or kind):
+        raise SymbwtError("--bpp, --block and --kind are for the coders; add --coders")
+    rates = _rates(RATES if bpp is None else bpp)
+    data = (len(inputs) == 1 and parse_model(inputs[0])) or recordings(list(inputs), read_options)
+    paths = getattr(data, "paths", ())
+    if out is not None:
+        folder.check_folder(out, coders is not None, paths)
+    subject = None if coders is None else _subject(data, kind, read_options)
+
+    found, design = _design(data, saved, axis, **options)
+    gains, results = compared_gains(found, design), []
+    settings = f"size {design.size}, {design.tree} tree, design by {design.method}"
+    shown = [tables.gains_table(gains, f"Coding gains on {found.source}: {settings}")]
+    if subject is not None and coders is not None:
+        results = _run_coders(subject, coders, rates, block or 8, design, saved is not None)
+        shown += tables.coder_tables(results, subject.description, subject.bits_per_pixel)
+    written = [] if out is None else folder.write_folder(out, gains, results, shown, paths)
+
+    if as_json:
+        print_json(
+            {"source": found.source, "size": design.size, "axis": found.axis}
+            | {"lowpass": design.lowpass, "table": [row.record() for row in gains]}
+            | {"kind": subject and subject.kind, "coders": [asdict(result) for result in results]}
+        )
+        return
+    for place, table in enumerate(shown):
+        print_line("\n" * (place > 0) + table.caption + "\n")
+        print_table(table.headers, table.rows)
+        if table.note:
+            print_line(table.note)
+    if written:
+        print_line(f"\nSaved in {written[0].parent}: {', '.join(path.name for path in written)}")
+
+
+def _is_input(word: str, inputs: Sequence[str]) -> bool:
+    """Whether ``--coders`` has swallowed the input that follows it."""
+    # No coder's name has a mark of a path. A bare word can be either, as a folder "png" is.
+    return bool({*word} & {*"./:\\"}) or (not inputs and Path(word).exists())
+
+
+def _rates(text: str) -> list[float]:
+    try:
+        rates = sorted({float(word) for word in text.split(",")})
+    except ValueError:
+        rates = [math.nan]
+    if not all(_LOWEST_RATE <= rate <= _HIGHEST_RATE for rate in rates):
+        raise SymbwtError(
+            f"--bpp takes rates from {_LOWEST_RATE} to {_HIGHEST_RATE}, like {RATES}, not {text!r}"
+        )
+    return rates
+
+
+def _subject(data: Any, kind: Kind | None, options: ReadOptions) -> Subject:
+    from symbwt.baselines.subject import gather
+    from symbwt.files.images import pixel_pages
+
+    if not hasattr(data, "paths"):
+        raise SymbwtError(f"{data}: a model has no pixels to code; give images or drop --coders")
+    if options.column:
+        raise SymbwtError("coders take whole images; drop --column or --coders")
+    return gather((page for path in data.paths for page in pixel_pages(path, options)), kind)
+
+
+def _design(
+    data: Any, saved: str | None, axis: str | None, **options: Any
+) -> tuple[Survey, Design]:
+    """The data's moments, and the design that was saved or else a new one."""
+    from symbwt.files.design_file import load
+    from symbwt.solvers.designer import design_from
+    from symbwt.solvers.request import Request, design_tree
+    from symbwt.solvers.survey import survey
+
+    def track(sources: Any, count: int) -> Any:
+        return progress(sources, "Reading", count) if count > 1 else sources
+
+    given = {name: value for name, value in options.items() if value is not None}
+    if saved is None:
+        tree = design_tree(given.get("size", 8), given.get("taps"), "full", "symmetric")
+        request = Request(tree, given.get("method", "gain"))
+        found = survey(data, tree, axis or "both", request.method == "gain", track)
+        return found, design_from(found, request)
+    if given:
+        raise SymbwtError(f"--{min(given)} is for a new design; drop it, or drop --design")
+    design = load(saved)
+    tree = design_tree(design.size, design.taps, design.tree, design.boundary)
+    return survey(data, tree, axis or design.axis, track=track), design
+
+
+def _run_coders(
+    subject: Subject, names: str, rates: Sequence[float], block: int, design: Design, is_saved: bool
+) -> list[Result]:
+    from symbwt.baselines import catalogue, trial
+    from symbwt.solvers import designer
+
+    def block_design() -> Design:
+        # A bank of large subband gain can be poor on blocks, so the BWT gets one made for them.
+        pictures = [pixels for _, pixels in subject.pictures]
+        return design if is_saved else designer.design(pictures, size=block, objective="block")
+
+    coders = catalogue.choose(catalogue.catalogue(design, block, block_design), names, subject)
+    jobs = trial.plan(coders, subject)
+    # The table marks a missed rate, and the caveats of the coders' own designs would only confuse.
+    with warnings.catch_warnings(action="ignore", category=SymbwtWarning):
+        return trial.run(progress(jobs, "Coding"), rates)
