@@ -12,17 +12,23 @@ if TYPE_CHECKING:
     from symbwt.numeric.bwt import bwt_matrix
     from symbwt.numeric.filters import lattice_angles, lattice_filter
     from symbwt.numeric.models import AR1, Autocorrelation
+    from symbwt.solvers.descent import Descent, steepest_descent
     from symbwt.solvers.designer import design
     from symbwt.solvers.measures import coding_gain, klt
+    from symbwt.solvers.points import StationaryPoint, StationaryPoints
     from symbwt.solvers.result import Design
+    from symbwt.solvers.solve import stationary_points
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AR1",
     "Autocorrelation",
+    "Descent",
     "Design",
     "Matching",
+    "StationaryPoint",
+    "StationaryPoints",
     "SymbwtError",
     "SymbwtWarning",
     "bwt_matrix",
@@ -33,6 +39,8 @@ __all__ = [
     "lattice_filter",
     "load",
     "read",
+    "stationary_points",
+    "steepest_descent",
 ]
 
 # Imported on first use, so that `symbwt derive` can run without the code that it generates.
@@ -43,9 +51,12 @@ _HOMES = {
     "numeric.bwt": ("bwt_matrix",),
     "numeric.filters": ("lattice_angles", "lattice_filter"),
     "numeric.models": ("AR1", "Autocorrelation"),
+    "solvers.descent": ("Descent", "steepest_descent"),
     "solvers.designer": ("design",),
     "solvers.measures": ("coding_gain", "klt"),
+    "solvers.points": ("StationaryPoint", "StationaryPoints"),
     "solvers.result": ("Design",),
+    "solvers.solve": ("stationary_points",),
 }
 
 

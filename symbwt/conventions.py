@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral
 from typing import Any
 
@@ -84,8 +85,8 @@ class Matching:
         )
         if head.strip() or not fields or not readable or 2 * len(fields) != len(parts):
             raise SymbwtError(
-                f"cannot read the matching {text!r}; use fixed, sequency, best, or a text like "
-                "'columns=4,1,3,2 rows=1,2,3,4 signs=++-+'"
+                f"cannot read the matching {text!r}; use fixed, sequency, best, none, or a text "
+                "like 'columns=4,1,3,2 rows=1,2,3,4 signs=++-+'"
             )
         values = {
             name: tuple(int(f"{sign}1") for sign in re.findall("[+-]", value))
@@ -119,16 +120,48 @@ def identity_matching(size: int) -> Matching:
     return Matching(tuple(range(1, size + 1)))
 
 
-# The choices of the thesis behind BWT inversion (see Doğan and Gerek, doi:10.1155/2011/753572).
-PUBLISHED_MATCHINGS = {
-    4: Matching((4, 1, 3, 2), signs=(1, 1, -1, 1)),
-    8: Matching((1, 8, 2, 7, 3, 6, 4, 5), (1, 2, 3, 8, 5, 6, 7, 4), (1, 1, -1, -1, 1, 1, 1, -1)),
-}
-
-
+@cache
 def fixed_matching(size: int) -> Matching:
-    """The matching called "fixed"."""
+    """The matching called "fixed", which lines a bank's matrix up with the DCT.
+
+    At sizes 4 and 8 it is the one chosen in the thesis behind BWT inversion. The rule below gives
+    that at size 8, and extends it; the thesis's size 4 is its mirror image.
+
+    >>> print(fixed_matching(8))
+    columns=1,8,2,7,3,6,4,5 rows=1,2,3,8,5,6,7,4 signs=++--+++-
+    """
     check_size(size)
-    return PUBLISHED_MATCHINGS.get(size) or Matching(
-        tuple(x for k in range(size // 2) for x in (k + 1, size - k))
-    )
+    if size == 2:
+        return identity_matching(2)
+    if size == 4:
+        return Matching((4, 1, 3, 2), signs=(1, 1, -1, 1))
+    half = size // 2
+    # Taking columns from both ends in turn makes DCT row k a sinusoid of min(k, size - k) cycles.
+    columns = [column for k in range(half) for column in (1 + k, size - k)]
+    # Each such frequency lies between two bands, and tree order is the Gray code of band order.
+    bands = [0, *range(1, size, 2), *range(size - 2, 0, -2)]
+    rows = [1 + (band ^ band >> 1) for band in bands]
+    signs = [1, -1]
+    while (middle := len(signs) // 2) < half:
+        signs = [*signs[:middle], -signs[middle], *signs[middle + 1 :], *signs]
+    return Matching(tuple(columns), tuple(rows), tuple(signs))
+
+
+def definite_matching(matching: str | Matching, size: int) -> Matching:
+    """The `Matching` that "fixed", "none" or a matching's text stands for."""
+    if isinstance(matching, str) and matching in ("sequency", "best"):
+        raise SymbwtError(
+            f"the matching {matching!r} changes with the bank; give a definite one here, such as "
+            "'fixed' or the one that `symbwt solve` prints"
+        )
+    if isinstance(matching, str):
+        if matching in ("fixed", "none"):
+            return fixed_matching(size) if matching == "fixed" else identity_matching(size)
+        matching = Matching.parse(matching)
+    if not isinstance(matching, Matching):
+        raise SymbwtError(
+            f"matching must be a name such as 'fixed' or a Matching, not {matching!r}"
+        )
+    if matching.size != size:
+        raise SymbwtError(f"the matching is for size {matching.size}, but the size is {size}")
+    return matching

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -24,6 +25,12 @@ def print_line(text: str = "") -> None:
     """Print a line of the result, escaping what the terminal's encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
     click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def print_field(label: str, text: str) -> None:
+    """Print a labelled line, wrapped under itself."""
+    lines = textwrap.wrap(text, 78, break_long_words=False, break_on_hyphens=False)
+    print_line(f"{label:<10}" + f"\n{'':<10}".join(lines))
 
 
 def print_warning(message: str) -> None:

@@ -44,9 +44,10 @@ def _latex_character(character: str) -> str:
         return _LATEX.get(character, character)
     if character in _LATEX_LETTERS:
         return f"\\{_LATEX_LETTERS[character]}{{}}"
-    base, *marks = unicodedata.normalize("NFD", character)
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _LATEX_ACCENTS:
-        return f"\\{_LATEX_ACCENTS[marks[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFD", character)
+    base, marks = parts[0], parts[1:]
+    if base.isascii() and base.isalpha() and marks in _LATEX_ACCENTS:
+        return f"\\{_LATEX_ACCENTS[marks]}{{{base}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 

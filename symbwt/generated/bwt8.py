@@ -1616,6 +1616,9 @@ Roots = NDArray[np.complex128]
 
 ELIMINANT_DEGREE = 18
 
+# Keeps the samples off the special angles of special targets.
+GRID_OFFSET = 0.0123
+
 
 def stationary_angles(target: ArrayLike) -> tuple[Array, bool]:
     """Every real stationary point of the error for one 8×8 target, with no starting guess.
@@ -1626,13 +1629,24 @@ def stationary_angles(target: ArrayLike) -> tuple[Array, bool]:
     forms = linear_forms(target)
     if not forms.any():
         return np.zeros((0, 3)), False
-    forms = forms / np.abs(forms).max()
+    angles, planes, consistent = eliminate(forms / np.abs(forms).max())
+    return angles, consistent and not len(planes)
 
-    # The determinant is the eliminant times a known factor, so a fit to its samples finds it.
-    grid = np.linspace(0, 2 * np.pi, 4 * ELIMINANT_DEGREE, endpoint=False)
-    matrices, extraneous = dixon_matrix(forms, grid)
-    roots = _trigonometric_roots(grid, np.linalg.det(matrices), extraneous, ELIMINANT_DEGREE)
-    four_tap_roots = _trigonometric_roots(grid, four_tap_points(forms, grid)[0], 1.0, 2)
+
+def eliminate(forms: Array) -> tuple[Array, Array, bool]:
+    """For forms of size 1: the isolated points, the planes, and whether the points look complete.
+
+    A plane is a phi at which the error does not depend on b and c. Symmetric targets have two,
+    and curves of stationary points in them.
+    """
+    roots = _trigonometric_roots(_eliminant(forms, _grid(ELIMINANT_DEGREE)))
+    # Nearly symmetric targets crowd eight roots together, where the eliminant is tiny.
+    for width in (0.25, 0.025, 0.0025):
+        roots = _zoom_on_crowds(forms, roots, width)
+    # A plane is a root of multiplicity eight: a crowd that no zoom spreads out.
+    is_plane = (np.abs(roots.imag) < 1e-3) & (_count_near(roots, roots, 1e-3) >= 6)
+    planes, roots = roots[is_plane], roots[~is_plane]
+    four_tap_roots = _trigonometric_roots(four_tap_points(forms, _grid(2))[0])
 
     # Rounding pushes multiple roots off the real line, so the nearly real ones are tried too.
     starts = [
@@ -1640,7 +1654,8 @@ def stationary_angles(target: ArrayLike) -> tuple[Array, bool]:
         _lift_four_tap(forms, four_tap_roots.real[np.abs(four_tap_roots.imag) < 0.05]),
     ]
     angles = distinct(newton(forms, angles_of(np.concatenate(starts))))
-    return angles, _looks_complete(forms, angles, roots, four_tap_roots)
+    consistent = _looks_complete(forms, angles, roots, four_tap_roots)
+    return angles, _crowd_centres(planes, 2e-3), consistent
 
 
 def newton(forms: Array, angles: Array) -> Array:
@@ -1668,18 +1683,65 @@ def distinct(angles: Array) -> Array:
     return kept
 
 
-def _trigonometric_roots(grid: Array, values: Array, factor: ArrayLike, degree: int) -> Roots:
-    """The complex roots of the Fourier sum of this degree that, times `factor`, has `values`."""
-    phases = np.outer(grid, np.arange(degree + 1))
-    basis = np.hstack([np.cos(phases), np.sin(phases[:, 1:])]) * np.reshape(factor, (-1, 1))
-    fit = np.linalg.lstsq(basis, values, rcond=None)[0]
-    upper = (fit[1 : degree + 1] - 1j * fit[degree + 1 :]) / 2
-    # Symmetric targets have a lower degree; what is left above it is rounding.
-    significant = np.flatnonzero(np.abs(upper) > 1e-13 * np.abs(fit).max())
-    upper = upper[: significant.max(initial=-1) + 1]
-    phasors = np.roots(np.concatenate([upper[::-1], fit[:1], upper.conj()]))
-    roots: Roots = -1j * np.log(phasors.astype(np.complex128))
+def _eliminant(forms: Array, phi: Array) -> Array:
+    matrices, extraneous = dixon_matrix(forms, phi)
+    values: Array = np.linalg.det(matrices) / np.where(extraneous == 0, np.inf, extraneous)
+    return values
+
+
+def _grid(degree: int) -> Array:
+    """Phases whose samples fix a Fourier sum of this degree."""
+    return GRID_OFFSET + np.linspace(0, 2 * np.pi, 2 * degree + 1, endpoint=False)
+
+
+def _trigonometric_roots(samples: Array) -> Roots:
+    """The complex roots of a Fourier sum, from its samples on `_grid`."""
+    spectrum = np.fft.rfft(samples)
+    # Some targets have a lower degree; what is left above it is rounding.
+    significant = np.flatnonzero(np.abs(spectrum) > 1e-13 * np.abs(spectrum).max())
+    spectrum = spectrum[: significant.max(initial=0) + 1]
+    phasors = np.roots(np.concatenate([spectrum[::-1], spectrum[1:].conj()]))
+    roots: Roots = GRID_OFFSET - 1j * np.log(phasors.astype(np.complex128))
     return roots
+
+
+def _zoom_on_crowds(forms: Array, roots: Roots, width: float) -> Roots:
+    """Find crowded roots again, from samples within `width` of each crowd."""
+    reach = 0.6 * width
+    crowds = roots[(np.abs(roots.imag) < reach) & (_count_near(roots, roots, reach) >= 6)]
+    for centre in _crowd_centres(crowds, width):
+        local = _local_roots(forms, centre, width)
+        others = roots[np.abs(_offsets(roots, centre)) > 0.99 * reach]
+        roots = np.concatenate([others, centre + local[np.abs(local) < reach]])
+    return roots
+
+
+def _crowd_centres(roots: Roots, width: float) -> Array:
+    """The mean of each crowd, which rounding moves far less than it does the roots."""
+    offsets = _offsets(roots, roots[:, None])
+    close = np.abs(offsets) < width
+    centres: Array = (roots + (close * offsets).sum(axis=1) / close.sum(axis=1)).real
+    return centres[~np.tril(close, -1).any(axis=1)]
+
+
+def _local_roots(forms: Array, centre: float, width: float) -> Roots:
+    """Offsets from `centre` of the roots of the eliminant's Chebyshev interpolant there."""
+    series = np.polynomial.Chebyshev.interpolate(
+        lambda offsets: _eliminant(forms, centre + offsets), 26, domain=[-width, width]
+    )
+    return np.asarray(series.trim(1e-14 * np.abs(series.coef).max()).roots(), dtype=np.complex128)
+
+
+def _offsets(phi: ArrayLike, centre: ArrayLike) -> Roots:
+    """phi - centre, the short way round the circle."""
+    gaps = np.subtract(phi, centre)
+    offsets: Roots = gaps - 2 * np.pi * np.rint(gaps.real / (2 * np.pi))
+    return offsets
+
+
+def _count_near(centres: Roots, others: ArrayLike, distance: float) -> NDArray[np.intp]:
+    counts: NDArray[np.intp] = (np.abs(_offsets(others, centres[:, None])) < distance).sum(axis=1)
+    return counts
 
 
 def _lift(forms: Array, phi: Array) -> Array:
@@ -1703,20 +1765,13 @@ def _lift_four_tap(forms: Array, phi: Array) -> Array:
 
 def _looks_complete(forms: Array, angles: Array, roots: Roots, four_tap_roots: Roots) -> bool:
     """Each real root has its points, none is degenerate, and the kinds fit those of a 3-torus."""
-
-    def near(centres: Roots, others: ArrayLike, distance: float) -> NDArray[np.intp]:
-        gaps = 2 * np.abs(np.sin((centres[:, None] - np.asarray(others)) / 2))
-        return np.asarray((gaps < distance).sum(axis=1))
-
     phi = phases_of(angles)[:, 0]
     curvatures = np.linalg.eigvalsh(hessian(forms, angles))
     counts = np.bincount((curvatures < 0).sum(axis=1), minlength=4)
     return bool(
-        np.all(near(roots[np.abs(roots.imag) < 1e-6], phi, 1e-3) >= 1)
-        and np.all(near(four_tap_roots[np.abs(four_tap_roots.imag) < 1e-6], phi, 1e-6) >= 3)
-        # A curve of stationary points shows as a root of multiplicity eight, which rounding blurs.
-        and np.all(near(roots[np.abs(roots.imag) < 0.1], roots, 0.2) < 8)
-        and np.all(np.abs(curvatures) > 1e-3)
+        np.all(_count_near(roots[np.abs(roots.imag) < 1e-6], phi, 1e-3) >= 1)
+        and np.all(_count_near(four_tap_roots[np.abs(four_tap_roots.imag) < 1e-6], phi, 1e-6) >= 3)
+        and np.all(np.abs(curvatures) > 1e-5)
         and np.all(counts >= [1, 3, 3, 1])
         and counts @ [1, -1, 1, -1] == 0
     )

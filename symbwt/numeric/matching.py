@@ -1,16 +1,16 @@
 """Matchings: how a BWT matrix is reordered and signed before it meets a target."""
 
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from symbwt.conventions import Matching, fixed_matching
+from symbwt.conventions import Matching, definite_matching, fixed_matching
 from symbwt.errors import SymbwtError
 from symbwt.numeric.arrays import FloatArray, IntArray
 from symbwt.numeric.bwt import bwt_matrix
 
-MatchingRule = Literal["fixed", "sequency", "best"]
+MatchingRule = Literal["fixed", "sequency", "best", "none"]
 MovingRule = Literal["sequency", "best"]
 
 # The columns and rows (from 0) and the signs, for each of a stack of matrices.
@@ -22,18 +22,9 @@ _DECIMALS = 12
 
 def as_matching(matching: str | Matching, size: int) -> Matching | MovingRule:
     """A definite matching, or the name of a rule that depends on the bank."""
-    if matching == "sequency":
-        return "sequency"
-    if matching == "best":
-        return "best"
-    if isinstance(matching, str):
-        matching = fixed_matching(size) if matching == "fixed" else Matching.parse(matching)
-    if not isinstance(matching, Matching):
-        rules = ", ".join(get_args(MatchingRule))
-        raise SymbwtError(f"matching must be {rules} or a Matching, not {matching!r}")
-    if matching.size != size:
-        raise SymbwtError(f"the matching is for size {matching.size}, but the size is {size}")
-    return matching
+    if isinstance(matching, str) and matching in get_args(MovingRule):
+        return cast(MovingRule, matching)
+    return definite_matching(matching, size)
 
 
 def find_matching(

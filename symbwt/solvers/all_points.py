@@ -1,11 +1,12 @@
 """Every stationary point for a 4×4 or an 8×8 target, under one definite matching."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import repeat
+from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symbwt.conventions import Matching, fixed_matching
 from symbwt.generated import bwt4, bwt8
@@ -49,7 +50,7 @@ class _Found:
     has_minimum: bool = True
 
 
-def in_fixed_order(target: FloatArray, matching: Matching) -> FloatArray:
+def in_fixed_order(target: NDArray[Any], matching: Matching) -> NDArray[Any]:
     """The target that poses the same problem under the fixed matching, which the kernels use."""
     return fixed_matching(len(target)).apply(matching.undo(target))
 
@@ -69,37 +70,35 @@ def all_points(target: FloatArray, matching: Matching, certify: bool) -> Station
         alpha = bwt4.nearest_alpha(target)
         found = _Found(wrap(bwt4.angles_of([[alpha], [alpha + np.pi]])), none, "closed form")
     else:
-        found = _solve8(target, series, forms, certify)
+        found = _solve8(series, forms, certify)
 
-    def describe(angles: FloatArray, radii: Iterable[float | None]) -> list[StationaryPoint]:
-        if not len(angles):
-            return []
-        taps, errors = kernels.lowpass(angles), kernels.error(target, angles).tolist()
-        curvatures = np.linalg.eigvalsh(kernels.hessian(forms, angles))
-        kinds = [
-            (*classify(curvature, 0 if radius else _NEGLIGIBLE_CURVATURE), matching, radius)
-            for curvature, radius in zip(curvatures, radii, strict=False)
-        ]
-        return [
-            StationaryPoint(*where, *kind)
-            for *where, kind in zip(angles, taps, errors, kinds, strict=True)
-        ]
-
-    radii: Iterable[float | None] = repeat(None)
+    angles = np.concatenate([found.regular, found.degenerate])
+    radii = np.zeros(len(angles))
     reason, proved = found.doubt or _NOT_ASKED, False
     if certify:
         boxes = _enclose(series, found.regular)
-        radii = [float(r) if ok else None for r, ok in zip(boxes.inner, boxes.proved, strict=True)]
+        radii[: len(found.regular)] = boxes.inner * boxes.proved
         reason = found.doubt or ("" if boxes.all_distinct else _UNDECIDED)
         proved = found.has_minimum and bool(boxes.proved.any())
 
-    points = describe(found.regular, radii)
-    degenerate = list(ranked(describe(found.degenerate, repeat(None))))
-    if degenerate and all(degenerate[0].error < point.error for point in points):
-        points.append(replace(degenerate.pop(0), kind="minimum"))
-    return StationaryPoints(
-        ranked(points), not reason, proved, reason, found.path, ranked(degenerate)
+    taps, errors = kernels.lowpass(angles), kernels.error(target, angles).tolist()
+    curvatures = np.linalg.eigvalsh(kernels.hessian(forms, angles))
+    points = []
+    for i, radius in enumerate(radii.tolist()):
+        index, kind = classify(curvatures[i], 0 if radius else _NEGLIGIBLE_CURVATURE)
+        points.append(
+            StationaryPoint(angles[i], taps[i], errors[i], index, kind, matching, radius or None)
+        )
+
+    # The score still tells points apart where a tiny or a huge target makes their errors tie.
+    levels = -series.values(kernels.phases_of(angles) / TURN)
+    listed = np.arange(len(points)) < len(found.regular)
+    if not listed[lowest := levels.argmin()]:
+        listed[lowest], points[lowest] = True, replace(points[lowest], kind="minimum")
+    isolated, degenerate = (
+        ranked(list(compress(points, chosen)), levels[chosen]) for chosen in (listed, ~listed)
     )
+    return StationaryPoints(isolated, not reason, proved, reason, found.path, degenerate)
 
 
 def _enclose(series: ScoreSeries, angles: FloatArray) -> Enclosures:
@@ -107,11 +106,14 @@ def _enclose(series: ScoreSeries, angles: FloatArray) -> Enclosures:
     return enclose(series, kernels.phases_of(angles) / TURN)
 
 
-def _solve8(target: FloatArray, series: ScoreSeries, forms: FloatArray, certify: bool) -> _Found:
+def _solve8(series: ScoreSeries, forms: FloatArray, certify: bool) -> _Found:
     """Eliminate; then subdivide, to prove that or to find what it missed."""
-    angles, looks_complete = bwt8.stationary_angles(target)
-    if looks_complete and not certify:
-        return _Found(angles, angles[:0], "elimination")
+    angles, planes, looks_complete = bwt8.eliminate(forms)
+    on_curves = _points_on_curves(planes, forms)
+    curves_found = looks_complete and len(on_curves) == len(planes)
+    if curves_found and not certify:
+        doubt = _DEGENERATE if len(planes) else ""
+        return _Found(angles, _one_for_each_error(on_curves, forms), "elimination", doubt)
 
     def sort_out(angles: FloatArray) -> tuple[FloatArray, FloatArray]:
         flatness = np.abs(np.linalg.eigvalsh(bwt8.hessian(forms, angles))).min(axis=1)
@@ -124,20 +126,33 @@ def _solve8(target: FloatArray, series: ScoreSeries, forms: FloatArray, certify:
         boxes = subdivide(series, boxes, known, budget)
         if boxes:
             missed = _points_in(boxes.centres, forms)
-            regular, degenerate = sort_out(bwt8.distinct(np.concatenate([regular, missed])))
+            regular, degenerate = sort_out(
+                bwt8.distinct(np.concatenate([regular, on_curves, missed]))
+            )
             known = _enclose(series, regular)
             boxes = boxes.without(known.cover)
         if not boxes or len(degenerate):
             break
 
-    path: Path = "elimination" if len(regular) == eliminated else "subdivision"
+    path: Path = "elimination" if curves_found and len(regular) == eliminated else "subdivision"
     if not boxes:
         return _Found(regular, angles[:0], path)
     doubt = _DEGENERATE if len(degenerate) else _UNDECIDED
-    has_minimum = holds_global_minimum(series, known, boxes)
-    return _Found(
-        regular, _one_for_each_error(degenerate, forms), "subdivision", doubt, has_minimum
-    )
+    has_minimum = holds_global_minimum(series, boxes, known, _BOX_BUDGETS[0])
+    return _Found(regular, _one_for_each_error(degenerate, forms), path, doubt, has_minimum)
+
+
+def _points_on_curves(planes: FloatArray, forms: FloatArray) -> FloatArray:
+    """A point of the curve in each plane, where the plane proves to hold one."""
+    if not len(planes):
+        return np.zeros((0, 3))
+    gradient, hessian = partial(bwt8.gradient, forms), partial(bwt8.hessian, forms)
+    ticks = np.linspace(0, TURN, 16, endpoint=False)
+    phases = np.stack(np.meshgrid(planes, ticks, ticks, indexing="ij"), axis=-1)
+    grids = bwt8.angles_of(phases.reshape(len(planes), -1, 3))
+    flattest = np.abs(gradient(grids)).max(axis=2).argmin(axis=1)
+    points = newton_polish(gradient, hessian, grids[np.arange(len(planes)), flattest], 6, 1e-7)
+    return wrap(points[np.abs(gradient(points)).max(axis=1) < _NEGLIGIBLE_SLOPE])
 
 
 def _points_in(boxes: FloatArray, forms: FloatArray) -> FloatArray:
@@ -159,8 +174,10 @@ def _points_in(boxes: FloatArray, forms: FloatArray) -> FloatArray:
 
 def _one_for_each_error(angles: FloatArray, forms: FloatArray) -> FloatArray:
     """The error is constant along a curve of stationary points; keep the flattest of each."""
+    if not len(angles):
+        return angles
     errors = bwt8.relative_error(forms, angles)
     order = np.argsort(errors)
     groups = np.split(order, np.flatnonzero(np.diff(errors[order]) > _SAME_ERROR) + 1)
     slopes = np.abs(bwt8.gradient(forms, angles)).max(axis=1)
-    return angles[[group[slopes[group].argmin()] for group in groups if len(group)]]
+    return angles[[group[slopes[group].argmin()] for group in groups]]

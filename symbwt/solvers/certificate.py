@@ -120,7 +120,9 @@ def subdivide(series: ScoreSeries, boxes: Boxes, known: Enclosures, budget: int)
     return boxes
 
 
-def holds_global_minimum(series: ScoreSeries, known: Enclosures, undecided: Boxes) -> bool:
+def holds_global_minimum(
+    series: ScoreSeries, undecided: Boxes, known: Enclosures, budget: int
+) -> bool:
     """Whether some enclosure has a smaller error than any stationary point in undecided boxes.
 
     The gradient is zero at such a point, so the score at its box's centre is right to second order.
@@ -131,7 +133,8 @@ def holds_global_minimum(series: ScoreSeries, known: Enclosures, undecided: Boxe
         change = series.amplitudes @ (series.orders * TURN * half_width) ** 2 / 2
         return np.asarray(series.values(centres) + (change + series.rounding) * UPWARD < reached)
 
-    return not undecided.without(is_worse)
+    rivals = subdivide(series, undecided.without(is_worse), known, budget)
+    return not rivals.without(is_worse)
 
 
 def _excluded(series: ScoreSeries, boxes: FloatArray, half_width: float) -> NDArray[np.bool_]:

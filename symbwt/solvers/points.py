@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,16 @@ Kind = Literal["minimum", "saddle", "maximum", "degenerate", "edge"]
 Path = Literal["closed form", "elimination", "subdivision", "search"]
 
 _SAME_FILTER = 1e-8
+
+
+@dataclass(frozen=True)
+class PrecisePoint:
+    """A stationary point in mpmath numbers, which keep `digits` decimals."""
+
+    digits: int
+    angles: tuple[Any, ...]
+    lowpass: tuple[Any, ...]
+    error: Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +50,8 @@ class StationaryPoint:
         The position in the list of an earlier point with the same taps.
     gain : float or None
         The subband coding gain (linear), where there is data.
+    precise : PrecisePoint or None
+        The `angles`, `lowpass` and `error` again, if more digits were asked for.
     """
 
     angles: FloatArray
@@ -51,6 +63,7 @@ class StationaryPoint:
     radius: float | None = None
     same_filter_as: int | None = None
     gain: float | None = None
+    precise: PrecisePoint | None = None
 
     @property
     def alpha(self) -> float | None:
@@ -106,23 +119,27 @@ def classify(curvatures: FloatArray, negligible: float) -> tuple[int, Kind]:
     return down, "maximum" if down else "minimum"
 
 
-def ranked(points: Sequence[StationaryPoint]) -> tuple[StationaryPoint, ...]:
-    """Sort by error, and mark repeated filters. Points of one filter go by index, then angles."""
+def ranked(
+    points: Sequence[StationaryPoint], levels: FloatArray | None = None
+) -> tuple[StationaryPoint, ...]:
+    """Sort by error, or by `levels` that rise with it, and mark repeated filters."""
     if not points:
         return ()
+    heights = np.array([point.error for point in points]) if levels is None else levels
     taps = np.array([point.lowpass for point in points])
-    twins = (np.abs(taps[:, None] - taps).max(axis=2) < _SAME_FILTER).argmax(axis=1)
+    twins = (np.abs(taps[:, None] - taps).max(axis=2) < _SAME_FILTER).argmax(axis=1).tolist()
     order = sorted(
         range(len(points)),
-        key=lambda i: (points[twins[i]].error, points[i].index, points[i].angles.round(9).tolist()),
+        key=lambda i: (heights[twins[i]], points[i].index, points[i].angles.round(9).tolist()),
     )
     first_place: dict[int, int] = {}
-    listed = []
+    listed: list[StationaryPoint] = []
     for place, i in enumerate(order):
-        earlier = first_place.setdefault(twins[i], place)
-        # One filter has one error; rounding must not make the list fall.
-        error = points[twins[i]].error
-        listed.append(
-            replace(points[i], error=error, same_filter_as=earlier if earlier < place else None)
-        )
+        point, earlier = points[i], first_place.setdefault(twins[i], place)
+        if earlier < place:
+            # One filter has one error; rounding must not make the list fall.
+            point = replace(point, error=listed[earlier].error, same_filter_as=earlier)
+        elif point.same_filter_as is not None:
+            point = replace(point, same_filter_as=None)
+        listed.append(point)
     return tuple(listed)

@@ -4,6 +4,7 @@ from symbwt.symbolic.ar1 import ar1_derivation
 from symbwt.symbolic.daubechies import daubechies_filters, moments_derivation
 from symbwt.symbolic.derivation import Derivation, Step
 from symbwt.symbolic.gain import gain_derivation
+from symbwt.symbolic.inversion import inversion_derivation
 from symbwt.symbolic.lattice import angle_symbols, highpass, lattice_derivation, lowpass
 from symbwt.symbolic.tree import bwt_matrix, subband_tree
 from symbwt.symbolic.trig import fourier_form
@@ -20,6 +21,7 @@ __all__ = [
     "fourier_form",
     "gain_derivation",
     "highpass",
+    "inversion_derivation",
     "lattice_derivation",
     "lowpass",
     "moments_derivation",

@@ -1,0 +1,167 @@
+"""``symbwt solve``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
+from symbwt.cli.reading import table_options
+from symbwt.errors import SymbwtError, warn
+
+if TYPE_CHECKING:
+    from symbwt.files.options import ReadOptions
+    from symbwt.solvers.points import PrecisePoint, StationaryPoint, StationaryPoints
+
+_TAPS_A_LINE = 8
+
+
+@click.command()
+@click.argument("target")
+@click.option("--size", type=int, help="The size of a named target: 2 to 32.  [default: 8]")
+@click.option("--taps", type=int, help="Filter length.  [default: the size]")
+@click.option(
+    "--matching",
+    help="Order of the BWT matrix: none, fixed, sequency, best, or like 'columns=4,1,3,2 "
+    "signs=++-+'.  [default: none for a file, fixed for a named target]",
+)
+@click.option("--certify/--no-certify", default=True, show_default=True, help="Prove the list.")
+@click.option(
+    "--data", multiple=True, metavar="INPUT", help="Give each point's subband gain on this input."
+)
+@click.option(
+    "--axis",
+    type=click.Choice(["both", "rows", "columns"]),
+    default="both",
+    show_default=True,
+    help="Which way an image in --data is filtered.",
+)
+@click.option("--digits", type=int, metavar="N", help="Refine to N decimals.")
+@click.option("--point", default=1, show_default=True, help="Which point --digits prints.")
+@json_option
+@table_options
+def command(
+    target: str,
+    size: int | None,
+    data: tuple[str, ...],
+    point: int,
+    as_json: bool,
+    read_options: ReadOptions,
+    **options: Any,
+) -> None:
+    """List every stationary point of the error for a target.
+
+    TARGET is a file that holds a square matrix, or dct, or a model such as ar1:0.95.
+
+    \b
+    Examples:
+      symbwt solve ar1:0.95
+      symbwt solve dct --size 4 --digits 40
+      symbwt solve klt.csv --matching best --data photo.png
+    """
+    from symbwt.files.sources import recordings
+    from symbwt.numeric.models import parse_model
+    from symbwt.solvers.solve import stationary_points
+    from symbwt.solvers.targets import as_target
+
+    aim = as_target(target, size, read_options)
+    if data:
+        model = parse_model(data[0]) if len(data) == 1 else None
+        options["data"] = model or recordings(list(data), read_options)
+    found = stationary_points(aim, **options)
+    if not 1 <= point <= len(found.points):
+        raise SymbwtError(f"there is no point {point}; choose from 1 to {len(found.points)}")
+    precise = found.points[point - 1].precise
+    if options["digits"] and not precise:
+        warn(f"point {point} is not a regular stationary point, so it cannot be refined")
+    if as_json:
+        print_json(_record(found))
+        return
+    _report(target, len(aim.matrix), found)
+    if precise:
+        _report_digits(point, precise)
+
+
+def _record(found: StationaryPoints) -> dict[str, Any]:
+    def of_point(point: StationaryPoint) -> dict[str, Any]:
+        precise = point.precise and _in_decimals(point.precise)
+        return vars(point) | {
+            "alpha": point.alpha,
+            "matching": str(point.matching),
+            "precise": precise,
+        }
+
+    lists = {name: list(map(of_point, getattr(found, name))) for name in ("points", "degenerate")}
+    return vars(found) | lists
+
+
+def _in_decimals(precise: PrecisePoint) -> dict[str, Any]:
+    from mpmath import mp
+
+    def text(value: Any) -> str:
+        with mp.workdps(precise.digits + 320):
+            scaled = int(mp.nint(value * 10**precise.digits))
+        whole, fraction = divmod(abs(scaled), 10**precise.digits)
+        return f"{'-' * (scaled < 0)}{whole}.{fraction:0{precise.digits}d}"
+
+    return {
+        "digits": precise.digits,
+        "angles": list(map(text, precise.angles)),
+        "lowpass": list(map(text, precise.lowpass)),
+        "error": text(precise.error),
+    }
+
+
+def _report(target: str, size: int, found: StationaryPoints) -> None:
+    best = found.best
+    print_field("target", f"{target}, size {size}")
+    varies = any(point.matching != best.matching for point in found.points)
+    print_field("matching", f"{best.matching}" + " (of point 1; it varies)" * varies)
+    print_field("path", found.path)
+    print_field("complete", "yes, proved" if found.complete else f"no: {found.reason}")
+    print_field("minimum", f"point 1 is {'proved' if found.proved else 'not proved'} global")
+
+    numbered = [(str(number), point) for number, point in enumerate(found.points, start=1)]
+    numbered += [(f"d{number}", point) for number, point in enumerate(found.degenerate, start=1)]
+    columns = {
+        "error": [f"{point.error:.6f}" for _, point in numbered],
+        "index": [str(point.index) for _, point in numbered],
+        "subband gain": [f"{point.gain:.4f}" if point.gain else "" for _, point in numbered],
+        "alpha": [f"{p.alpha:.6f}" if p.alpha is not None else "" for _, p in numbered],
+        "same filter as": [
+            "" if p.same_filter_as is None else f"{'d' * ('d' in label)}{p.same_filter_as + 1}"
+            for label, p in numbered
+        ],
+    }
+    columns = {header: cells for header, cells in columns.items() if any(cells)}
+    rows = zip(numbered, *columns.values(), strict=True)
+    print_line()
+    print_table(
+        ["point", "kind", *columns], [[label, p.kind, *cells] for (label, p), *cells in rows], "rl"
+    )
+    if found.degenerate:
+        print_line("d: not isolated; it stands for all degenerate points of that error")
+    for name in ("angles", "lowpass"):
+        if len(getattr(best, name)):
+            print_line()
+            lines = [
+                ["" if first else label, _numbers(getattr(point, name)[first:][:_TAPS_A_LINE])]
+                for label, point in numbered
+                for first in range(0, len(getattr(point, name)), _TAPS_A_LINE)
+            ]
+            print_table(["point", f" {name}"], lines, "rl")
+
+
+def _numbers(values: Any) -> str:
+    return " ".join(f"{value:z9.6f}" for value in values)
+
+
+def _report_digits(number: int, precise: PrecisePoint) -> None:
+    decimals = _in_decimals(precise)
+    print_line()
+    print_line(f"point {number}, to {precise.digits} decimals")
+    for name in ("angles", "lowpass", "error"):
+        values = [decimals[name]] if name == "error" else decimals[name]
+        for row, value in enumerate(values):
+            print_line(f"{'' if row else name:<9}{' ' * (value[0] != '-')}{value}")

@@ -1,0 +1,91 @@
+"""Plain, slow statements of the definitions, written without symbwt, to test it against."""
+
+import numpy as np
+
+
+def polyphase_lowpass(free_angles):
+    """Multiply the polyphase matrices out, as coefficients [power of 1/z, row, column]."""
+    product = np.eye(2)[None]
+    for number, angle in enumerate([*free_angles, np.pi / 4 - np.sum(free_angles)]):
+        if number:
+            product = np.concatenate([product, np.zeros((1, 2, 2))])
+            product[:, 1] = np.roll(product[:, 1], 1, axis=0)
+        product = [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]] @ product
+    return product[:, 0, :].ravel()
+
+
+def impulse_responses(lowpass, size):
+    """The BWT matrix: every impulse sent through the tree. `lowpass` may have leading axes."""
+    h = np.asarray(lowpass)
+    g = h[..., ::-1] * (-1) ** np.arange(h.shape[-1])
+    bands = [np.eye(size)]
+    while len(bands) < size:
+        bands = [
+            sum(
+                f[..., k, None, None] * np.roll(x, k, axis=-1)[..., ::2] for k in range(h.shape[-1])
+            )
+            for x in bands
+            for f in (h, g)
+        ]
+    return np.stack([band[..., 0] for band in bands], axis=-2)
+
+
+def plain_error(target, angles):
+    return np.sum((target - impulse_responses(polyphase_lowpass(angles), len(target))) ** 2)
+
+
+def ar1_klt(rho, size):
+    lags = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
+    rows = np.linalg.eigh(rho**lags)[1].T[::-1]
+    return rows * np.sign(rows[:, :1])
+
+
+def random_orthogonal(rng, size):
+    q, r = np.linalg.qr(rng.standard_normal((size, size)))
+    return q * np.sign(np.diag(r))
+
+
+def angle_gaps(first, second):
+    """The largest difference modulo π, for each row of `first` and each row of `second`."""
+    gaps = np.asarray(first)[:, None] - np.asarray(second)
+    return np.abs((gaps + np.pi / 2) % np.pi - np.pi / 2).max(axis=2)
+
+
+class SampledError:
+    """The 8×8 error as a Fourier sum in the doubled angles, found by sampling the plain tree."""
+
+    _grid = np.stack(np.meshgrid(*[np.arange(7) * np.pi / 7] * 3, indexing="ij"), axis=-1)
+    _matrices = impulse_responses(np.apply_along_axis(polyphase_lowpass, -1, _grid), 8)
+    _frequencies = np.stack(np.meshgrid(*[np.fft.fftfreq(7, 1 / 14)] * 3, indexing="ij"), axis=-1)
+
+    def __init__(self, target):
+        spectrum = np.fft.fftn(((self._matrices - target) ** 2).sum(axis=(-2, -1))) / 7**3
+        present = np.abs(spectrum) > 1e-13
+        self.frequencies, self.coefficients = self._frequencies[present], spectrum[present]
+
+    def __call__(self, angles):
+        """The error, its gradient and its Hessian."""
+        k = self.frequencies
+        terms = self.coefficients * np.exp(1j * (angles @ k.T))
+        outer = k[:, :, None] * k[:, None, :]
+        return terms.real.sum(axis=-1), -terms.imag @ k, -np.tensordot(terms.real, outer, 1)
+
+    def newton_search(self, starts_a_side=12):
+        """The distinct regular stationary points that Newton's method finds from a grid."""
+        ticks = (np.arange(starts_a_side) + 0.37) * np.pi / starts_a_side
+        going = np.stack(np.meshgrid(ticks, ticks, ticks), axis=-1).reshape(-1, 3)
+        arrived = []
+        for _ in range(40):
+            _, gradient, hessian = self(going)
+            step = np.linalg.solve(hessian + 1e-9 * np.eye(3), gradient[..., None])[..., 0]
+            length = np.linalg.norm(step, axis=1, keepdims=True)
+            going = going - step / np.maximum(length / 0.2, 1)
+            arrived.append(going[length[:, 0] < 1e-10])
+            going = going[length[:, 0] >= 1e-10]
+        points = np.concatenate(arrived)
+        points = points[np.abs(np.linalg.eigvalsh(self(points)[2])).min(axis=1) > 1e-5]
+        distinct = []
+        while len(points):
+            distinct.append(points[0])
+            points = points[angle_gaps(points, points[:1])[:, 0] > 1e-6]
+        return np.reshape(distinct, (-1, 3))
