@@ -5,7 +5,7 @@ is (banks, 2, taps): a low-pass and a high-pass filter. Totals are (2, banks, ax
 of squares, then sums.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -18,7 +18,7 @@ from symbwt.numeric.tree import Tree
 Pullback = Callable[[FloatArray], FloatArray]
 
 # A stage is a banded matrix. Dense pieces of this many outputs waste little and keep BLAS busy.
-_CHUNK = 24
+_CHUNK = 12
 
 
 def coarsened(windows: WindowSums, tree: Tree, level: int) -> WindowSums:
@@ -39,7 +39,7 @@ class InteriorSums:
         self._tree = tree
         self.counts = np.outer([sums.count for sums in windows], tree.rates * tree.size)
         self.cost = 4.0 * len(windows) * tree.span**2 * (tree.size if tree.kind == "full" else 3)
-        self.footprint = 4 * len(windows) * tree.span * len(tree.rates)
+        self.footprint = 4 * len(windows) * tree.span * len(tree.rates) + 12 * tree.taps**2
         # Reversed, since a filter's first tap meets a window's last sample.
         self._moments = {}
         for level in set(tree.band_levels.tolist()):
@@ -94,42 +94,49 @@ class InteriorSums:
 class Reach:
     """The samples, and the outputs of each stage, that some chosen coefficients are made of.
 
+    `chosen` has a range of outputs for each stage, which counts where that stage puts out a band.
     Lines of different lengths often share a reach, and then their `key` is the same.
     """
 
-    def __init__(self, tree: Tree, length: int, chosen: Mapping[int, range]) -> None:
+    def __init__(self, tree: Tree, length: int, chosen: Sequence[range]) -> None:
         self.tree = tree
-        self.sources: list[IntArray] = []
+        stages: list[IntArray] = []
         self.counted: list[FloatArray] = []
         lengths, wanted = tree.lengths(length), [range(0)]
-        wanted += [chosen[at] if tree.harvest(at) else range(0) for at in range(1, tree.levels + 1)]
+        wanted += [
+            chosen[at - 1] if tree.harvest(at) else range(0) for at in range(1, tree.levels + 1)
+        ]
         outputs = np.array(wanted[-1], np.intp)
         for level in range(tree.levels, 0, -1):
-            sources = tree.sources(outputs, lengths[level - 1])
+            sources, counted = tree.sources(outputs, lengths[level - 1]), wanted[level]
             inputs = np.union1d(sources, np.array(wanted[level - 1], np.intp))
-            self.sources.insert(0, np.searchsorted(inputs, sources))
-            self.counted.insert(0, 1.0 * np.isin(outputs, wanted[level]))
+            stages.insert(0, np.searchsorted(inputs, sources))
+            self.counted.insert(
+                0, ((counted.start <= outputs) & (outputs < counted.stop)).astype(np.float64)
+            )
             outputs = inputs
         self.samples = outputs
-        self.key = tuple(part.tobytes() for part in (*self.sources, *self.counted))
+        self.key = tuple(part.tobytes() for part in (*stages, *self.counted))
+        self.stages = [_chunks(sources) for sources in stages]
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=128)
 def _chunk_basis(sources: bytes, taps: int) -> FloatArray:
-    """The matrices, one a tap, whose combination is a piece of a stage: (taps, outputs·inputs)."""
+    """The linear map from a pair's taps to a piece of a stage, with its two outputs interleaved."""
     places = np.frombuffer(sources, np.intp).reshape(-1, taps)
-    return (
-        (places.T[:, :, None] == np.arange(places.max() + 1)).reshape(taps, -1).astype(np.float64)
-    )
+    reads = places.T[:, :, None] == np.arange(places.max() + 1)
+    basis: FloatArray = np.einsum("fg,koi->fkogi", np.eye(2), reads).reshape(2 * taps, -1)
+    return basis
 
 
 def _chunks(sources: IntArray) -> list[tuple[slice, slice | IntArray, FloatArray]]:
+    """A stage in pieces: the interleaved outputs of each, its inputs, and its basis."""
     chunks: list[tuple[slice, slice | IntArray, FloatArray]] = []
     for first in range(0, len(sources), _CHUNK):
-        outputs = slice(first, first + _CHUNK)
-        inputs, places = np.unique(sources[outputs], return_inverse=True)
+        inputs, places = np.unique(sources[first : first + _CHUNK], return_inverse=True)
         run = slice(inputs[0], inputs[-1] + 1)
         basis = _chunk_basis(places.astype(np.intp).tobytes(), sources.shape[1])
+        outputs = slice(2 * first, 2 * (first + _CHUNK))
         chunks.append((outputs, run if run.stop - run.start == len(inputs) else inputs, basis))
     return chunks
 
@@ -147,60 +154,58 @@ class EdgeSums:
         self._tree = tree = reach.tree
         self._ones, self._lines = rows[:, 0].copy(), rows[:, 1:].T.copy()
         self._counted = reach.counted
-        self._stages = [_chunks(sources) for sources in reach.sources]
+        self._stages = reach.stages
+        # Each stage puts its own letter in front, so a full tree's bands come out bit-reversed.
+        places = np.arange(len(tree.rates))
+        self._order = places.reshape([2] * tree.levels).T.ravel() if tree.kind == "full" else places
         self.counts = count * np.array([reach.counted[at - 1].sum() for at in tree.band_levels])
         widths = [
-            len(sources) << (level if tree.kind == "full" else 1)
-            for level, sources in enumerate(reach.sources, 1)
+            len(counted) << (level if tree.kind == "full" else 1)
+            for level, counted in enumerate(reach.counted, 1)
         ]
-        self.footprint = len(rows) * sum(widths)
-        self.cost = 8.0 * (self.footprint + 4 * sum(widths)) * (2 * _CHUNK + tree.taps)
+        self.footprint = 4 * (len(rows) + tree.taps) * sum(widths)
+        self.cost = 1.5 * self.footprint * (2 * _CHUNK + tree.taps)
 
     def __call__(self, pair: FloatArray) -> tuple[FloatArray, Pullback]:
         tree, banks, lines = self._tree, len(pair), len(self._ones)
         totals = np.empty((2, banks, len(self.counts)))
-        parent = self._lines[None, None, None]
-        tape = []
+        # Signals are [bank, position, node and line], so that a piece of a stage is one product.
+        parent, taps, tape = self._lines[None], pair.reshape(banks, -1), []
         for level, (chunks, counted) in enumerate(zip(self._stages, self._counted, strict=True), 1):
-            children = np.empty((banks, parent.shape[1], 2, len(counted), lines))
+            outputs = np.empty((banks, 2 * len(counted), parent.shape[2]))
             blocks = []
-            for outputs, inputs, basis in chunks:
-                part = children[..., outputs, :]
-                block = pair.reshape(-1, tree.taps) @ basis
-                blocks.append(block.reshape(banks, 1, 2, part.shape[-2], -1))
-                np.matmul(blocks[-1], parent[..., inputs, :], out=part)
-            children = children.reshape(banks, -1, len(counted), lines)
+            for written, read, basis in chunks:
+                blocks.append((taps @ basis).reshape(*outputs[:, written].shape[:2], -1))
+                np.matmul(blocks[-1], parent[:, read], out=outputs[:, written])
+            children = outputs.reshape(banks, len(counted), -1, lines)
             tape.append((parent, blocks, children))
-            parent = children[:, tree.split, None]
+            parent = children[:, :, tree.split].reshape(banks, len(counted), -1)
             if harvest := tree.harvest(level):
-                bands = children[:, harvest[0]]
-                totals[0][:, harvest[1]] = np.vecdot(bands, bands) @ counted
-                totals[1][:, harvest[1]] = bands @ self._ones @ counted
+                bands = children[:, :, harvest[0]]
+                totals[0][:, harvest[1]] = counted @ np.einsum("sobr,sobr->sob", bands, bands)
+                totals[1][:, harvest[1]] = counted @ np.einsum("sobr,r->sob", bands, self._ones)
 
         def pullback(slopes: FloatArray) -> FloatArray:
-            pair_slope = np.zeros((2 * banks, tree.taps))
-            slope = np.zeros_like(tape[-1][2])
+            slopes, tap_slopes = slopes[..., self._order], np.zeros(taps.shape)
+            slope = np.empty_like(tape[-1][2])
             for level in range(tree.levels, 0, -1):
                 parent, blocks, children = tape[level - 1]
                 if harvest := tree.harvest(level):
-                    by_square, by_sum = (
-                        slopes[..., harvest[1], None, None] * self._counted[level - 1][:, None]
-                    )
-                    slope[:, harvest[0]] = 2 * by_square * children[:, harvest[0]]
-                    slope[:, harvest[0]] += by_sum * self._ones
-                slope = slope.reshape(banks, -1, 2, *children.shape[2:])
-                above = np.zeros_like(tape[level - 2][2]) if level > 1 else slope
-                for (outputs, inputs, basis), block in zip(
+                    counted = self._counted[level - 1][:, None, None]
+                    by_square, by_sum = slopes[:, :, None, harvest[1], None] * counted
+                    np.multiply(2 * by_square, children[:, :, harvest[0]], slope[:, :, harvest[0]])
+                    slope[:, :, harvest[0]] += by_sum * self._ones
+                by_output = slope.reshape(banks, -1, parent.shape[2])
+                if level > 1:
+                    slope = np.zeros_like(tape[level - 2][2])
+                by_parent = slope.reshape(*slope.shape[:2], -1)[..., : parent.shape[2]]
+                for (written, read, basis), block in zip(
                     self._stages[level - 1], blocks, strict=True
                 ):
-                    part = slope[..., outputs, :]
-                    block_slope = (part @ parent[..., inputs, :].mT).sum(axis=1)
-                    pair_slope += block_slope.reshape(2 * banks, -1) @ basis.T
+                    by_block = by_output[:, written] @ parent[:, read].mT
+                    tap_slopes += by_block.reshape(banks, -1) @ basis.T
                     if level > 1:
-                        both = block.reshape(banks, 1, -1, block.shape[-1]).mT
-                        stacked = part.reshape(*part.shape[:2], -1, lines)
-                        above[:, tree.split][:, :, inputs] += both @ stacked
-                slope = above
-            return pair_slope.reshape(pair.shape)
+                        by_parent[:, read] += block.mT @ by_output[:, written]
+            return tap_slopes.reshape(pair.shape)
 
-        return totals, pullback
+        return totals[..., self._order], pullback

@@ -19,7 +19,7 @@ FLOOR_WARNING = (
 )
 
 # Intermediate numbers held at once: enough to spread NumPy's overhead, few enough for the cache.
-_BATCH_FOOTPRINT = 1 << 17
+_BATCH_FOOTPRINT = 1 << 19
 
 
 def log_gain(variances: FloatArray, rates: FloatArray) -> tuple[FloatArray, FloatArray]:

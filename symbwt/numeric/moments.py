@@ -42,6 +42,9 @@ class WindowSums:
 
 def window_sums(tile: FloatArray, stride: int, width: int) -> WindowSums:
     """The sums over the windows that start at every `stride`-th sample of each row of `tile`."""
+    if width == stride:
+        flat = tile.reshape(-1, width)
+        return WindowSums(len(flat), np.ones(len(flat)) @ flat, flat.T @ flat)
     lines, length = tile.shape
     count, depth = (length - width) // stride + 1, -(-width // stride)
     blocks = np.zeros((lines, count + depth, stride))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -50,6 +50,21 @@ class Statistics:
         """How many samples fell into whole blocks."""
         return min(blocks.count for blocks in self.blocks) * self.tree.size
 
+    @property
+    def looks_white(self) -> bool:
+        """Whether the blocks pass a test of sphericity, at five standard deviations.
+
+        For white noise, the KLT's log gain times the number of samples is about chi-squared.
+        """
+        freedom = self.tree.size * (self.tree.size + 1) / 2 - 1
+        statistic = self.samples * np.log(gain_of(self.principal_variances))
+        return bool(statistic < freedom + 5 * np.sqrt(2 * freedom))
+
+    @property
+    def principal_variances(self) -> FloatArray:
+        """By axis, the eigenvalues of the blocks' covariance, whose gain bounds all block gains."""
+        return np.array([np.linalg.eigvalsh(blocks.covariance) for blocks in self.blocks])
+
     def variances(self, lowpass: FloatArray) -> FloatArray:
         """The subband variances of one filter, in units of the frame: (axes, bands)."""
         return np.asarray(self.surface(len(lowpass)).variances(lowpass[None])[0])
@@ -84,7 +99,7 @@ class Statistics:
     def block_surface(self, matching: Matching, taps: int) -> GainSurface:
         """The block gain of the matched BWT matrix, which is a periodic tree on each block."""
         tree = Tree(self.tree.levels, taps, "full", "periodic")
-        reach = Reach(tree, tree.size, {tree.levels: range(1)})
+        reach = Reach(tree, tree.size, [range(1)] * tree.levels)
         # PyWavelets' periodic tree is the BWT's with its input turned by the stages' shifts.
         order = np.roll(np.argsort(matching.columns), tree.shift * (tree.size - 1))
         edges = []
@@ -102,24 +117,13 @@ class Statistics:
     def _edges(self, ends: Mapping[int, Ends], tree: Tree) -> list[EdgeSums]:
         merged: dict[tuple[bytes, ...], tuple[Reach, Ends]] = {}
         for length, lines in ends.items():
-            for reach in self._reaches(length, tree):
+            for reach in _reaches(self.tree, tree, length):
                 part = Ends(lines.count, stack_rows(lines.rows[:, np.r_[0, 1 + reach.samples]]))
                 merged[reach.key] = (
                     reach,
                     merged[reach.key][1] + part if reach.key in merged else part,
                 )
         return [EdgeSums(reach, part.rows, part.count) for reach, part in merged.values()]
-
-    def _reaches(self, length: int, tree: Tree) -> Iterator[Reach]:
-        """What the interior leaves of a line: its head and its tail, or else all of it."""
-        inside, lengths = self.tree.interior(length), tree.lengths(length)
-        owned = {level: self.tree.owned(inside, level) for level in range(1, tree.levels + 1)}
-        heads = {level: range(taken.start) for level, taken in owned.items()}
-        tails = {level: range(taken.stop, lengths[level]) for level, taken in owned.items()}
-        whole = {level: range(lengths[level]) for level in owned}
-        for chosen in (heads, tails) if inside else (whole,):
-            if any(chosen[level] for level in chosen if tree.harvest(level)):
-                yield Reach(tree, length, chosen)
 
     @cached_property
     def _extended(self) -> list[WindowSums]:
@@ -150,3 +154,17 @@ class Statistics:
                     window_sums((ones @ tile)[None], tree.size, tree.span).sums,
                     window_sums(tile, tree.size, tree.span).products,
                 )
+
+
+@lru_cache(maxsize=64)
+def _reaches(interior: Tree, tree: Tree, length: int) -> list[Reach]:
+    """What the interior's windows leave of a line: its head and its tail, or else all of it."""
+    inside, lengths = interior.interior(length), tree.lengths(length)[1:]
+    owned = [interior.owned(inside, level) for level in range(1, tree.levels + 1)]
+    heads = [range(taken.start) for taken in owned]
+    tails = [range(taken.stop, stop) for taken, stop in zip(owned, lengths, strict=True)]
+    return [
+        Reach(tree, length, chosen)
+        for chosen in ((heads, tails) if inside else ([range(stop) for stop in lengths],))
+        if any(outputs for level, outputs in enumerate(chosen, 1) if tree.harvest(level))
+    ]

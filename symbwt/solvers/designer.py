@@ -148,8 +148,17 @@ def _inverted_bank(found: Survey, request: Request) -> Choice:
     target, tied = found.klt
     if tied:
         warn(f"{found.source}: {TIE_WARNING}")
-    nearest = nearest_bank(target, request.matching, request.tree.taps)
-    point = nearest.best
-    if request.pick == "gain":
+    nearest = nearest_bank(target, request.matching, request.tree.taps, request.certify)
+    point, proved = nearest.best, nearest.proved
+    reason = "no bank has less error" if proved else nearest.reason
+    if nearest.reason.startswith("every bank has the same error"):
+        reason = "every bank has the same error"
+        warn(
+            f"{found.source}: every bank is equally far from the KLT under this matching, as for "
+            "a high-pass signal; use the matching 'best' or the method 'gain'"
+        )
+    elif request.pick == "gain":
         point = max([point, *nearest.minima], key=lambda each: found.statistics.gain(each.lowpass))
-    return Choice(point.angles, nearest.proved, nearest.reason, matching=point.matching)
+        proved = nearest.complete
+        reason = f"the largest gain among {'all' if proved else 'the known'} minima of the error"
+    return Choice(point.angles, proved, reason, matching=point.matching)

@@ -14,10 +14,10 @@ import numpy as np
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.filters import lattice_filter
+from symbwt.numeric.filters import lattice_filter, wrap
 from symbwt.numeric.gain import GainSurface, faint_bands
 
-# What is proved: no α has a log gain this much above that of the one returned.
+# What is proved: no α has a log gain this much above that of one returned.
 MARGIN = 1e-12
 
 _BITS = 200
@@ -27,14 +27,15 @@ _FAINT = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class GainMaximum:
-    """The α of the global maximum, and of every stationary point, in [0, 2π)."""
+    """The α of each global maximum, and of every stationary point, in [0, 2π)."""
 
-    alpha: float
+    alphas: FloatArray
     stationary: FloatArray
 
     @property
     def angles(self) -> FloatArray:
-        return _angles_of(np.array(self.alpha)) % np.pi
+        """A row for each global maximum."""
+        return wrap(_angles_of(self.alphas))
 
 
 def prove_maximum(surface: GainSurface) -> GainMaximum | None:
@@ -54,7 +55,7 @@ def prove_maximum(surface: GainSurface) -> GainMaximum | None:
     with ctx.workprec(_BITS):
         if any(f.degree() < 2 * degree or f[0] <= 0 or _real_roots(f) for _, f in factors):
             return None
-        product = math.prod(factor for _, factor in factors)
+        product: Any = math.prod(factor for _, factor in factors)
         slope = sum(weight * f.derivative() * (product // f) for weight, f in factors)
         if not slope:
             return None
@@ -65,12 +66,13 @@ def prove_maximum(surface: GainSurface) -> GainMaximum | None:
         if slope.degree() < product.degree() - 2:
             alphas.append(np.pi)
             values.append(sum(w * arb(f.leading_coefficient()).log() for w, f in factors))
-        best = alphas[int(np.argmax([float(value) for value in values]))]
-        reached = _log_gain(factors, (arb(best) / 2).tan())
-        if not all(value < reached + MARGIN for value in values):
-            return None
-    maximum = GainMaximum(best % (2 * np.pi), np.sort(np.mod(alphas, 2 * np.pi)))
-    variances = surface.variances(lattice_filter(maximum.angles[None]))[0]
+        reached = [_log_gain(factors, (arb(alpha) / 2).tan()) for alpha in alphas]
+        highest = [all(value < own + MARGIN for value in values) for own in reached]
+    if not any(highest):
+        return None
+    stationary = wrap(alphas, 2 * np.pi)
+    maximum = GainMaximum(stationary[highest], np.sort(stationary))
+    variances = surface.variances(lattice_filter(maximum.angles))[0]
     return None if faint_bands(variances, rates, _FAINT) else maximum
 
 
@@ -100,7 +102,7 @@ def _polynomial(spectrum: np.ndarray, basis: list[tuple[Any, Any]]) -> Any:
 
 
 def _real_roots(polynomial: Any) -> list[Any]:
-    """Certified enclosures. FLINT gives a root an imaginary part of exactly 0 only if it is real."""
+    """Certified enclosures. FLINT makes the imaginary part exactly 0 just for a real root."""
     return [root.real for root, _ in polynomial.numer().complex_roots() if root.imag.is_zero()]
 
 

@@ -72,7 +72,7 @@ def gain_table(
         *(bank_row(found, name, bank.lowpass, bank.matching) for name, bank in designs.items()),
         *(bank_row(found, name, lowpass, matching) for name, lowpass in stock.items()),
         block_row(found, "DCT", dct_matrix(found.statistics.tree.size)),
-        _klt_row(found),
+        _of_variances("KLT", found.statistics.principal_variances, 0.0),
     ]
 
 
@@ -89,12 +89,6 @@ def block_row(found: Survey, name: str, matrix: FloatArray) -> GainRow:
     """The row of any orthogonal block transform."""
     error = float(np.sum((matrix - found.klt[0]) ** 2))
     return _of_variances(name, found.statistics.block_variances(matrix), error)
-
-
-def _klt_row(found: Survey) -> GainRow:
-    """The bound on every block gain: each axis gets the KLT of its own covariance."""
-    covariances = [blocks.covariance for blocks in found.statistics.blocks]
-    return _of_variances("KLT", np.linalg.eigvalsh(covariances), 0.0)
 
 
 def _of_variances(name: str, variances: FloatArray, error: float) -> GainRow:

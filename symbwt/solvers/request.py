@@ -21,7 +21,10 @@ MAX_TAPS = 32
 
 @dataclass(frozen=True)
 class Request:
-    """What to design. The options are those of `design`; `tree` holds the size and the taps."""
+    """What to design. The options are those of `design`; `tree` holds the size and the taps.
+
+    An inversion that is only shown for comparison needs no proof, and clears `certify`.
+    """
 
     tree: Tree
     method: str = "gain"
@@ -29,6 +32,7 @@ class Request:
     matching: str | Matching = "fixed"
     objective: str = "subband"
     pick: str = "error"
+    certify: bool = True
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, get_args(Method))

@@ -25,6 +25,15 @@ from symbwt.numeric.tree import Tree
 Tracker = Callable[[Iterator[Iterator[Recording]], int], Iterable[Iterator[Recording]]]
 
 _ONE_IN = 4
+# An image in eighths. Two stripes stand for it better than one corner does.
+_STRIPES = (
+    (0, 2, "training"),
+    (2, 3, "held_out"),
+    (3, 5, "training"),
+    (5, 6, "held_out"),
+    (6, 8, "training"),
+)
+_NAMES_SHOWN = 3
 # Moments lose the digits of a band this much weaker than the mean, so it is measured again.
 _FAINT = 1e-6
 
@@ -40,7 +49,7 @@ class Split:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """What one pass found. Any bank of at most ``statistics.tree.taps`` taps can be judged by it."""
+    """What one pass found. It can judge any bank of at most ``statistics.tree.taps`` taps."""
 
     source: str
     axis: str
@@ -86,7 +95,8 @@ def survey(
     if tally.longest_line < tree.span:
         warn(
             f"{tally.source}: a tree of this size and length spans {tree.span} samples and no line "
-            "is that long, so the gain depends much on the boundary; use a smaller size or fewer taps"
+            "is that long, so the gain depends much on the boundary; "
+            "use a smaller size or fewer taps"
         )
     return Survey(tally.source, axis, whole, tally.split(), sources, tally.has_images)
 
@@ -127,7 +137,8 @@ class _Tally:
         self._frame: Frame | None = None
         self._moments: dict[str, dict[str, Moments]] = {"whole": {}, "training": {}, "held_out": {}}
         self._kinds: Counter[str] = Counter()
-        self._first_name = ""
+        self._names: list[str] = []
+        self._held_out_parts: set[str] = set()
         self.longest_line = 0
 
     @property
@@ -137,24 +148,31 @@ class _Tally:
     @property
     def source(self) -> str:
         if self._kinds.total() == 1:
-            return self._first_name
-        return " and ".join(f"{n} {kind}{'s' * (n > 1)}" for kind, n in sorted(self._kinds.items()))
+            return self._names[0]
+        kinds = " and ".join(
+            f"{n} {kind}{'s' * (n > 1)}" for kind, n in sorted(self._kinds.items())
+        )
+        more = ["..."] * (self._kinds.total() > len(self._names))
+        return f"{kinds} ({'; '.join(self._names + more)})"
 
     def add(self, recording: Recording, held_out: bool) -> None:
         self._frame = self._frame or Frame.of(recording)
-        self._first_name = self._first_name or recording.name
+        self._names = [*self._names, recording.name][:_NAMES_SHOWN]
         self._kinds["signal" if len(recording.shape) == 1 else "image"] += 1
         for lines in lines_of(recording, self._axis, self._frame, self._least):
             self.longest_line = max(self.longest_line, lines.length)
             if not self._hold_out:
                 self._take(lines, "whole")
             elif self._by_source:
+                self._held_out_parts.add("every fourth input")
                 self._take(lines, "whole", "held_out" if held_out else "training")
-            elif lines.count >= _ONE_IN:
-                cut = lines.count - lines.count // _ONE_IN
-                self._take(lines.part(slice(cut)), "whole", "training")
-                self._take(lines.part(slice(cut, None)), "whole", "held_out")
+            elif lines.count >= 8:
+                self._held_out_parts.add("a quarter of the lines")
+                for first, last, part in _STRIPES:
+                    stripe = slice(lines.count * first // 8, lines.count * last // 8)
+                    self._take(lines.part(stripe), "whole", part)
             else:
+                self._held_out_parts.add("the last quarter of the samples")
                 # A cut makes two new ends, so here the parts do not add up to the whole.
                 cut = (lines.length - lines.length // _ONE_IN) // self._tree.size * self._tree.size
                 self._take(lines, "whole")
@@ -177,7 +195,6 @@ class _Tally:
         training, held_out = self.statistics("training"), self.statistics("held_out")
         if not training or not held_out or _unusable(training, True) or _unusable(held_out, True):
             return None
-        if self._by_source:
-            return Split(training, held_out, "every fourth input")
-        unit = "lines" if self.has_images else "samples"
-        return Split(training, held_out, f"the last quarter of the {unit}")
+        if not training.axes == held_out.axes == tuple(self._moments["whole"]):
+            return None
+        return Split(training, held_out, " and ".join(sorted(self._held_out_parts)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.filters import lattice_filter, lattice_jacobian
+from symbwt.numeric.filters import lattice_filter, lattice_jacobian, wrap
 
 _MET = 2e-15
 _NEARLY_MET = 5e-14
@@ -25,7 +25,13 @@ class VanishingMoments:
         # The lattice itself gives the first.
         self._rows = moment_rows(taps, moments)[1:]
 
-    def __call__(self, angles: FloatArray) -> tuple[FloatArray, FloatArray, np.ndarray]:
+    def settled(self, angles: FloatArray) -> FloatArray:
+        """One bank's angles in [0, π), with the moments met as closely as doubles allow."""
+        return wrap(self(wrap(angles)[None], met=0)[0][0])
+
+    def __call__(
+        self, angles: FloatArray, met: float = _MET
+    ) -> tuple[FloatArray, FloatArray, np.ndarray]:
         count, dimension = angles.shape
         tangents = np.tile(np.eye(dimension), (count, 1, 1))
         if not len(self._rows):
@@ -37,7 +43,7 @@ class VanishingMoments:
             normals = self._rows @ lattice_jacobian(angles[going])
             inverses = np.linalg.pinv(normals, rcond=1e-13)
             tangents[going] = np.eye(dimension) - inverses @ normals
-            unmet = misses[going] > _MET
+            unmet = misses[going] > met
             if not remaining or not unmet.any():
                 break
             going, steps = going[unmet], (inverses @ residuals[..., None])[unmet, :, 0]
