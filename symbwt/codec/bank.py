@@ -36,7 +36,8 @@ class Bank:
 
     @property
     def angles(self) -> FloatArray:
-        return np.array(self.codes, float) * (np.pi / _HALF_TURN)
+        angles: FloatArray = np.array(self.codes, float) * (np.pi / _HALF_TURN)
+        return angles
 
     def lowpass(self) -> FloatArray:
         return lattice_filter(self.angles)

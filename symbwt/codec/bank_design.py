@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from symbwt.codec.pyramid import opponent_planes
 from symbwt.numeric.arrays import FloatArray
+from symbwt.numeric.banded import BandedMatrix
 from symbwt.numeric.filters import highpass, lattice_filter, lattice_jacobian
 from symbwt.numeric.subband_stages import periodic_stage
 
@@ -62,9 +63,9 @@ def rate_estimate(
     """The estimate for the periodic detail bands, and its gradients in the plane and the taps."""
     if levels == 0:
         return 0.0, np.zeros_like(plane), np.zeros_like(lowpass)
-    down, across = (periodic_stage(lowpass, length) for length in plane.shape)
-    halfway = down.apply(plane, 0)
-    cells = across.apply(halfway, 1)
+    down, across = (periodic_stage(lowpass, length).astype(plane.dtype) for length in plane.shape)
+    halfway = _down(down, plane)
+    cells = across.across(halfway, np.empty_like(plane))
     rate, low_pull, slope = rate_estimate(cells[::2, ::2].copy(), lowpass, levels - 1)
     cells[::2, ::2] = 0
     magnitudes = np.sqrt(1 + cells * cells)
@@ -73,9 +74,13 @@ def rate_estimate(
     pull = _local_mean(1 / local) * cells / magnitudes
     pull[::2, ::2] = low_pull
     slope += _tap_slope(halfway.T.copy(), pull.T.copy(), len(lowpass))
-    pull = across.transposed().apply(pull, 1)
+    pull = across.transposed().across(pull, cells)
     slope += _tap_slope(plane, pull, len(lowpass))
-    return rate, down.transposed().apply(pull, 0), slope
+    return rate, _down(down.transposed(), pull), slope
+
+
+def _down(stage: BandedMatrix, plane: NDArray[Any]) -> NDArray[Any]:
+    return np.vstack([strip for _, strip in stage.down(plane.__getitem__, plane.shape)])
 
 
 def _local_mean(cells: NDArray[Any]) -> NDArray[Any]:

@@ -9,9 +9,9 @@ from symbwt.codec.entropy import Coder, Integers, natural_model
 from symbwt.codec.integers import code_integers
 from symbwt.codec.layout import LEVELS, Shape, halved, tiles
 from symbwt.codec.passes import ChannelCoder
-from symbwt.codec.pyramid import Pyramid, Transform, detail_views
+from symbwt.codec.pyramid import Pyramid, Transform
 from symbwt.codec.quantiser import BIT_PRICE, quantise, quantise_bands
-from symbwt.codec.refinement import FEATURES, WEIGHT_UNIT, code_weights, fit_weights, refined
+from symbwt.codec.refinement import FEATURES, WEIGHT_UNIT, code_weights, fit_weights, refine
 from symbwt.codec.tables import ChannelTables, trained_tables
 from symbwt.numeric.arrays import FloatArray
 
@@ -32,7 +32,7 @@ class Channel:
             np.zeros(halved(shape, LEVELS), np.int64),
             {level: np.zeros((3, *halved(size)), np.int32) for level, size in shapes.items()},
             {
-                level: np.zeros((len(tiles(size)), 3, FEATURES), np.int16)
+                level: np.zeros((len(tiles(size)), 3, FEATURES), np.int8)
                 for level, size in shapes.items()
             },
         )
@@ -53,16 +53,16 @@ def quantise_channel(pyramid: Pyramid, shape: Shape, step: float) -> Channel:
 def synthesise_channel(channel: Channel, transform: Transform, step: float) -> FloatArray:
     """The low band that the channel's levels add up to, in fixed point."""
     scale = step * transform.unit
-    low: FloatArray = np.rint(channel.base * scale)
+    low: FloatArray = channel.base.astype(float) * scale
     for level in sorted(channel.details, reverse=True):
-        cells = np.empty(halved(transform.shape, level))
-        cells[::2, ::2] = low
-        for tile, weights in zip(tiles(cells.shape), channel.weights[level], strict=True):
-            estimates = refined(channel.details[level][:, tile.rows, tile.columns], weights)
-            for band, view in zip(estimates, detail_views(cells), strict=True):
-                part = view[tile.rows, tile.columns]
-                np.multiply(band[: part.shape[0], : part.shape[1]], scale / WEIGHT_UNIT, out=part)
-        low = transform.merge(cells, level)
+        indices = channel.details[level]
+        details = np.empty(indices.shape)
+        level_tiles = tiles(halved(transform.shape, level))
+        for tile, weights in zip(level_tiles, channel.weights[level], strict=True):
+            part = details[:, tile.rows, tile.columns]
+            refine(indices[:, tile.rows, tile.columns], weights, out=part)
+            part *= scale / WEIGHT_UNIT
+        low = transform.merge(low, details, level)
     return low
 
 

@@ -11,6 +11,7 @@ from symbwt.errors import SymbwtError
 
 MAGIC = b"\x89SBW"
 VERSION = 1
+SIGNATURE_LENGTH = len(MAGIC) + 1
 MIN_STEP = 2.0**-4  # every pixel comes back exactly well before this
 MAX_STEP = 2.0**26  # and every index is zero here
 

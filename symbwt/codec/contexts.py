@@ -14,7 +14,6 @@ from symbwt.codec.entropy import Integers
 from symbwt.codec.layout import Shape, halved
 
 PHASES = ((0, 0), (1, 1), (0, 1), (1, 0))
-SIGN_PATTERNS = 3**5 // 2 + 1
 # With weights that sum to less than 2^12, this keeps every sum exact in float32.
 LARGEST_MAGNITUDE = 4095
 
@@ -60,15 +59,17 @@ class Neighbourhood:
         self._earlier = earlier
         height, self._stride = parent.shape[1] + 2, parent.shape[2] + 2
         self._first = 3 * len(earlier)
-        planes = np.zeros((self._first + 15, height, self._stride), np.float32)
+        planes = np.zeros((self._first + 12, height, self._stride), np.float32)
         planes[self._first : self._first + 3, 1:-1, 1:-1] = _capped(parent)
         self._magnitudes = planes.reshape(len(planes), -1)
-        self._signs = np.zeros((4, 3 * height * self._stride), np.int8)
+        self._signs = np.zeros((3, 3 * height * self._stride), np.int8)
 
     def record(self, phase: int, places: Integers, indices: Integers) -> None:
         """Take note of the non-zero indices of a pass."""
+        if phase == len(PHASES) - 1:  # no later pass will ask
+            return
         start = self._first + 3 * (phase + 1)
-        self._magnitudes[start : start + 3].ravel()[places] = _capped(indices)
+        self._magnitudes[start : start + 3].ravel()[places] = _capped(indices).astype(np.float32)
         self._signs[phase][places] = np.sign(indices)
 
     def known_magnitudes(self, phase: int) -> NDArray[np.float32]:
@@ -89,46 +90,38 @@ class Neighbourhood:
         `weights` is (offset, band, plane). All numbers are whole, so the result is exact.
         """
         known = self.known_magnitudes(phase)
-        terms = (weights.reshape(27, -1) @ known).reshape(9, -1)
         activity = bias.repeat(known.shape[1])
         edge = self._stride + 1
         inner = activity[edge:-edge]
-        for term, offset in zip(terms, self.offsets(), strict=True):
-            inner += term[edge + offset : edge + offset + len(inner)]
+        term = np.empty((3, known.shape[1]), np.float32)
+        for mix, offset in zip(weights, self.offsets(), strict=True):
+            inner += np.matmul(mix, known, out=term).ravel()[edge + offset :][: len(inner)]
         return activity
 
     def sign_patterns(self, phase: int, places: Integers) -> Integers:
-        """The signs round each place, as five digits in balanced ternary.
+        """The signs round each place, as digits in balanced ternary.
 
         The digits are for the neighbours in the row, those in the column, those on the diagonals,
         and the same coefficient in each earlier channel.
         """
         row, column = PHASES[phase]
-        edge = self._stride + 1
-        length = self._signs.shape[1] - 2 * edge
 
-        def at(down: int, right: int) -> NDArray[np.int8]:
+        def at(down: int, right: int) -> Integers:
             (y, phase_y), (x, phase_x) = divmod(row + down, 2), divmod(column + right, 2)
-            start = edge + y * self._stride + x
-            return self._signs[PHASES.index((phase_y, phase_x)), start : start + length]
+            signs = self._signs[PHASES.index((phase_y, phase_x))]
+            neighbours: Integers = signs.take(places + (y * self._stride + x))
+            return neighbours
 
-        pattern = np.zeros(length, np.int8)
+        patterns = np.zeros(len(places), np.int8)
         if phase >= 2:
-            pattern += small_sign(at(0, -1) + at(0, 1)) + 3 * small_sign(at(-1, 0) + at(1, 0))
+            patterns += np.sign(at(0, -1) + at(0, 1)) + 3 * np.sign(at(-1, 0) + at(1, 0))
         if phase % 2:
-            pattern += 9 * small_sign(at(-1, -1) + at(1, 1) - at(-1, 1) - at(1, -1))
-        patterns = pattern[places - edge].astype(np.int32)
+            patterns += 9 * np.sign(at(-1, -1) + at(1, 1) - at(-1, 1) - at(1, -1))
         for digit, planes in zip((27, 81), self._earlier, strict=False):
-            patterns += digit * np.sign(planes[phase].ravel()[places])
+            patterns += digit * np.sign(planes[phase].take(places))
         return patterns
 
 
 def _capped(indices: Integers) -> Integers:
     capped: Integers = np.minimum(np.abs(indices), LARGEST_MAGNITUDE)
     return capped
-
-
-def small_sign(values: NDArray[Any]) -> NDArray[np.int8]:
-    """The signs as int8, several times faster than `np.sign`."""
-    signs: NDArray[np.int8] = (values > 0).view(np.int8) - (values < 0).view(np.int8)
-    return signs

@@ -31,7 +31,7 @@ def decode(
     blob : bytes
         What `encode` returned, or the contents of a file that ``symbwt encode`` wrote.
     reduce : int
-        Halve the height and width this many times (0 to 6), rounding up. The finer bands are
+        Halve the height and width this many times (0 to 5), rounding up. The finer bands are
         then not decoded at all.
     max_pixels : float
         Refuse an image of more pixels than this, before any memory is taken for it.

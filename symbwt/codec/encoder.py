@@ -1,6 +1,7 @@
 """From pixels to the bytes of a coded image."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from symbwt.codec.compressor import Compressor, Picture
 from symbwt.codec.targets import Coded, Rate, Target, as_target, overhead
 from symbwt.conventions import check_taps
 from symbwt.errors import SymbwtError, warn
+from symbwt.files.design_file import FILE_NAME, load
+from symbwt.files.paths import as_path
 from symbwt.numeric.filters import as_lowpass, lattice_angles
 from symbwt.numeric.stock import stock_lowpass, stock_names
 
@@ -94,7 +97,7 @@ def candidate_banks(picture: Picture, target: Target, bank: Any, taps: int | Non
     if taps is not None:
         check_taps(taps, _MAX_DESIGNED_TAPS)
     sample = Picture.of(sample_of(picture.colours))
-    families = [stock_banks(length) for length in (_DEFAULT_TAPS if taps is None else [taps])]
+    families = [[*stock_banks(length)] for length in (_DEFAULT_TAPS if taps is None else [taps])]
     step = target.find_step(Compressor(sample, families[0][-1]))
     costs: dict[Bank, float] = {}
 
@@ -109,9 +112,26 @@ def candidate_banks(picture: Picture, target: Target, bank: Any, taps: int | Non
     return list(dict.fromkeys(min(families, key=lambda family: min(map(cost, family)))))
 
 
-def stock_banks(taps: int) -> list[Bank]:
-    lowpasses = map(stock_lowpass, stock_names(taps))
-    return [Bank.nearest(lattice_angles(lowpass)) for lowpass in lowpasses if len(lowpass) == taps]
+def stock_banks(taps: int) -> dict[Bank, str]:
+    """PyWavelets' orthogonal wavelets of this length, each with its first name."""
+    banks: dict[Bank, str] = {}
+    for name in stock_names(taps):
+        if len(lowpass := stock_lowpass(name)) == taps:
+            banks.setdefault(Bank.nearest(lattice_angles(lowpass)), name)
+    return banks
+
+
+def bank_file(bank: Any) -> Path | None:
+    """The design file that `bank` names, unless it is a stock name or no name at all."""
+    if not isinstance(bank, str | os.PathLike):
+        return None
+    path = as_path(bank)
+    if isinstance(bank, str) and re.fullmatch(r"[a-zA-Z]+[0-9.]*", bank):
+        # Such a word is a stock name, if perhaps a misspelt one, unless only a file fits it.
+        is_stock = bank.lower() in stock_names() or not path.exists()
+        if is_stock:
+            return None
+    return path / FILE_NAME if path.is_dir() else path
 
 
 def _meet(target: Target, compressor: Compressor) -> Coded:
@@ -119,14 +139,8 @@ def _meet(target: Target, compressor: Compressor) -> Coded:
 
 
 def _given_bank(bank: Any) -> Bank:
-    if isinstance(bank, os.PathLike) or (isinstance(bank, str) and _names_a_file(bank)):
-        from symbwt.files.design_file import load
-
-        bank = load(bank)
+    if file := bank_file(bank):
+        bank = load(file)
     lowpass = as_lowpass(getattr(bank, "rec_lo", bank))
     check_taps(len(lowpass), MAX_TAPS)
     return Bank.nearest(bank.angles if hasattr(bank, "angles") else lattice_angles(lowpass))
-
-
-def _names_a_file(text: str) -> bool:
-    return text.lower() not in stock_names() and (not text.isalnum() or Path(text).exists())

@@ -17,7 +17,8 @@ Integers = NDArray[np.integer[Any]]
 
 _TOTAL = 1 << 24  # constriction's probabilities are multiples of 1 / _TOTAL
 _CATEGORICAL = constriction.stream.model.Categorical(perfect=False)
-_UNIFORM = constriction.stream.model.Uniform()
+_Uniform = constriction.stream.model.Uniform
+_UNIFORM = _Uniform()
 _RAW_BITS = 16
 _SYMBOL_WEIGHT = 32
 _MEMORY = 1 << 17
@@ -32,6 +33,7 @@ class Model:
 
     def __init__(self, counts: Integers) -> None:
         self.counts = counts.astype(np.int64)
+        self._ones = np.ones((counts.shape[1], 1), np.int64)  # a product sums short rows fastest
 
     def frequencies(self) -> NDArray[np.float32]:
         """Whole numbers that constriction takes as they are.
@@ -40,21 +42,22 @@ class Model:
         have that sum already, and float32 holds it exactly, so nothing is ever rounded.
         """
         free = _TOTAL - self.counts.shape[1]
-        shares = self.counts * free // self.counts.sum(axis=1, keepdims=True)
-        shares[:, 0] += free - shares.sum(axis=1)
+        shares = self.counts * free // (self.counts @ self._ones)
+        shares[:, :1] += free - shares @ self._ones
         frequencies: NDArray[np.float32] = shares.astype(np.float32)
         return frequencies
 
     def update(self, contexts: Integers, symbols: Integers) -> None:
         """Count a batch of symbols, after halving the counts of every context that has many."""
-        self.counts -= (self.counts >> 1) * (self.counts.sum(axis=1, keepdims=True) > _MEMORY)
+        if len(full := (self.counts @ self._ones > _MEMORY).nonzero()[0]):
+            self.counts[full] -= self.counts[full] >> 1
         seen = np.bincount(contexts * self.counts.shape[1] + symbols, minlength=self.counts.size)
         self.counts += _SYMBOL_WEIGHT * seen.reshape(self.counts.shape)
 
 
-def natural_model(contexts: int = 1) -> Model:
+def natural_model() -> Model:
     """A model for `Coder.naturals` that starts with a mild preference for small numbers."""
-    return Model(np.tile(np.maximum(16 - _CLASS_BITS, 1), (contexts, 1)))
+    return Model(np.maximum(16 - _CLASS_BITS, 1)[None])
 
 
 class Coder:
@@ -66,6 +69,18 @@ class Coder:
     def _uniform(self, sizes: Integers, values: Integers) -> Integers:
         raise NotImplementedError
 
+    def choice(self, size: int, value: int) -> int:
+        """Code one number in 0 … size - 1, with all equally likely."""
+        raise NotImplementedError
+
+    def count(self, value: int, largest: int) -> int:
+        """Code one number up to about `largest`, as its bit length and then its other bits."""
+        length = self.choice(largest.bit_length() + 1, value.bit_length())
+        if length < 2:
+            return length
+        leading = 1 << (length - 1)
+        return leading + self.choice(leading, value - leading)
+
     def symbols(self, model: Model, contexts: Integers, symbols: Integers) -> Integers:
         """Code a batch of symbols, each in its context, and then let the model learn from it."""
         if len(symbols):
@@ -75,12 +90,14 @@ class Coder:
 
     def bits(self, widths: Integers, values: Integers) -> Integers:
         """Code the lowest `widths` bits of each value as they are, 16 bits at a time."""
-        result = np.zeros(len(widths), np.int64)
-        for shift in range(0, int(widths.max(initial=0)), _RAW_BITS):
-            wide = np.flatnonzero(widths > shift)
-            sizes = 1 << np.minimum(widths[wide] - shift, _RAW_BITS)
-            digits = self._uniform(sizes, (values[wide] >> shift) & (sizes - 1))
-            result[wide] |= digits.astype(np.int64) << shift
+        sizes = 1 << np.minimum(widths, _RAW_BITS)
+        result = values & (sizes - 1)
+        some = widths.nonzero()[0]
+        result[some] = self._uniform(sizes[some], result[some])
+        if len(wide := (widths > _RAW_BITS).nonzero()[0]):
+            result[wide] |= (
+                self.bits(widths[wide] - _RAW_BITS, values[wide] >> _RAW_BITS) << _RAW_BITS
+            )
         return result
 
     def naturals(self, model: Model, contexts: Integers, values: Integers) -> Integers:
@@ -102,6 +119,10 @@ class Writer(Coder):
         self._encoder.encode(values.astype(np.int32), _UNIFORM, sizes.astype(np.int32))
         return values
 
+    def choice(self, size: int, value: int) -> int:
+        self._encoder.encode(value, _Uniform(size))
+        return value
+
     def to_bytes(self) -> bytes:
         return bytes(self._encoder.get_compressed().astype(">u4").tobytes())
 
@@ -119,9 +140,12 @@ class Reader(Coder):
     def _uniform(self, sizes: Integers, values: Integers) -> Integers:
         return self._decode(_UNIFORM, sizes.astype(np.int32))
 
-    def _decode(self, family: Any, parameters: NDArray[Any]) -> Integers:
+    def choice(self, size: int, value: int) -> int:
+        return int(self._decode(_Uniform(size)))
+
+    def _decode(self, *model: Any) -> Integers:
         try:
-            symbols: Integers = self._decoder.decode(family, parameters)
+            symbols: Integers = self._decoder.decode(*model)
         except AssertionError:  # how constriction reports words that no encoder writes
             raise damaged() from None
         return symbols

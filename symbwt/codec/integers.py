@@ -8,7 +8,7 @@ from symbwt.codec.entropy import Coder, Integers, Reader, Writer, natural_model
 from symbwt.errors import SymbwtError
 
 _COUNT = struct.Struct(">I")
-_FIRST_BATCH = 16
+_FIRST_BATCH = 32
 _LARGEST_BATCH = 4096
 
 
@@ -18,7 +18,7 @@ def code_integers(coder: Coder, values: Integers) -> Integers:
     folded = np.where(values > 0, 2 * values - 1, -2 * values)
     start = 0
     while start < len(folded):
-        batch = folded[start : start + min(_FIRST_BATCH + start // 2, _LARGEST_BATCH)]
+        batch = folded[start : start + min(_FIRST_BATCH + start, _LARGEST_BATCH)]
         batch[:] = coder.naturals(model, np.zeros_like(batch), batch)
         start += len(batch)
     return np.where(folded & 1, (folded + 1) >> 1, -(folded >> 1))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-LEVELS = 6
+LEVELS = 5
 # The row and column of each detail band within the 2×2 cell of a stage's output.
 BANDS = ((0, 1), (1, 0), (1, 1))
 

@@ -3,24 +3,25 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.codec.contexts import SIGN_PATTERNS, Neighbourhood, real_positions
+from symbwt.codec.contexts import Neighbourhood, real_positions
 from symbwt.codec.entropy import Coder, Integers, Model, damaged, natural_model
 from symbwt.codec.layout import Shape
 from symbwt.codec.tables import ChannelTables
 
 ACTIVITY_UNIT = 1024  # the activity that stands for an expected magnitude of 1
 ESCAPE = 15
-GAP_CONTEXTS = 14
+GAP_CONTEXTS = 12
+GAP_CLASSES = 34  # enough for the 3 × 2^15 places of a pass
 
 # Where less than this is expected, listing the few non-zeros is much faster than coding each zero.
-_QUIET_ACTIVITY = 12
-_FEWEST_QUIET = 512
+_QUIET_ACTIVITY = 48
+_FEWEST_QUIET = 1024
 
 # Activities are graded, four grades to an octave. From grade 48 on, a magnitude's lowest bits are
 # all but uniform and travel as they are, so that four contexts serve every higher grade.
 _GRADES = np.arange(96)
 _PLAIN_BITS = np.maximum(_GRADES // 4 - 11, 0)
-_CONTEXTS = np.where(_GRADES < 48, np.maximum(_GRADES - 7, 1), 41 + _GRADES % 4)
+_CONTEXTS = np.where(_GRADES < 48, np.maximum(_GRADES - 11, 1), 37 + _GRADES % 4)
 _LISTED = 0
 MAGNITUDE_CONTEXTS = int(_CONTEXTS.max()) + 1
 
@@ -31,10 +32,10 @@ class ChannelCoder:
     def __init__(self, coder: Coder, tables: ChannelTables) -> None:
         self._coder = coder
         self._tables = tables
-        self.magnitudes = Model(tables.magnitudes)
-        self.signs = Model(tables.signs)
-        self.gaps = Model(tables.gaps)
-        self._others = natural_model(2)  # the lengths of lists, and escaped magnitudes
+        self._magnitudes = Model(tables.magnitudes)
+        self._signs = Model(tables.signs)
+        self._gaps = Model(tables.gaps)
+        self._escapes = natural_model()
 
     def code_tile(self, planes: Integers, shapes: list[Shape], known: Neighbourhood) -> None:
         """Code the planes that `split_phases` made of a tile. A reader fills them in."""
@@ -46,9 +47,9 @@ class ChannelCoder:
             if len(places):
                 patterns = known.sign_patterns(phase, places)
                 bands = places // plane[0].size
-                values = magnitudes * self._code_signs(indices[places] < 0, patterns, bands)
+                values = magnitudes * self._code_signs(indices.take(places) < 0, patterns, bands)
                 indices[places] = values
-                known.record(phase, places, indices[places])
+                known.record(phase, places, values)
 
     def _code_magnitudes(
         self, indices: Integers, activity: NDArray[np.float32], real: NDArray[np.bool_]
@@ -59,36 +60,34 @@ class ChannelCoder:
             quiet[:] = False
         listed = self._code_list(indices, quiet.nonzero()[0])
         places = np.concatenate([listed, (real ^ quiet).nonzero()[0]])
+        if not len(places):
+            return places, places
         # A float32's exponent and first two fraction bits are the grade, offset by 4 × 127.
-        grades = ((activity[places].view(np.int32) >> 21) - 508).astype(np.intp)
-        contexts = _CONTEXTS[grades]
+        grades = (activity.view(np.int32).take(places) >> 21) - 508
+        contexts = _CONTEXTS.take(grades)
         contexts[: len(listed)] = _LISTED
-
-        given = np.abs(indices[places])
-        wide = (grades >= 48).nonzero()[0]
-        widths, whole = _PLAIN_BITS[grades[wide]], given[wide]
-        given[wide] = whole >> widths
-        magnitudes = self._coder.symbols(self.magnitudes, contexts, np.minimum(given, ESCAPE))
-        magnitudes = magnitudes.astype(np.int64)
-        escaped = (magnitudes == ESCAPE).nonzero()[0]
-        if len(escaped):
+        given = np.abs(indices.take(places))
+        if len(wide := (grades >= 48).nonzero()[0]):
+            widths, whole = _PLAIN_BITS[grades[wide]], given[wide]
+            given[wide] = whole >> widths
+        magnitudes = self._coder.symbols(self._magnitudes, contexts, np.minimum(given, ESCAPE))
+        if len(escaped := (magnitudes == ESCAPE).nonzero()[0]):
             excess = given[escaped] - ESCAPE
-            magnitudes[escaped] += self._coder.naturals(self._others, np.ones_like(excess), excess)
+            excess = self._coder.naturals(self._escapes, np.zeros_like(excess), excess)
+            magnitudes[escaped] = _checked(ESCAPE + excess)
         if len(wide):
-            magnitudes[wide] = magnitudes[wide] << widths | self._coder.bits(widths, whole)
-        if magnitudes.max(initial=0) >= 1 << 31:
-            raise damaged()
+            magnitudes[wide] = _checked(
+                magnitudes[wide] << widths | self._coder.bits(widths, whole)
+            )
         nonzero = (magnitudes != 0).nonzero()[0]
-        return places[nonzero], magnitudes[nonzero]
+        return places.take(nonzero), magnitudes.take(nonzero)
 
     def _code_list(self, indices: Integers, candidates: Integers) -> Integers:
         """Which of the candidate places hold a non-zero: their number, then the gaps between."""
         if not len(candidates):
             return candidates
-        chosen = (indices != 0)[candidates].nonzero()[0]
-        count = int(
-            self._coder.naturals(self._others, np.zeros(1, int), np.array([len(chosen)]))[0]
-        )
+        chosen = (indices != 0).take(candidates).nonzero()[0]
+        count = self._coder.count(len(chosen), len(candidates))
         if count > len(candidates):
             raise damaged()
         if count == 0:
@@ -97,17 +96,24 @@ class ChannelCoder:
         gaps[: len(chosen)] = chosen
         gaps[1:] -= gaps[:-1] + 1
         context = min((len(candidates) // count).bit_length(), GAP_CONTEXTS) - 1
-        chosen = (self._coder.naturals(self.gaps, np.full(count, context), gaps) + 1).cumsum() - 1
+        chosen = (self._coder.naturals(self._gaps, np.full(count, context), gaps) + 1).cumsum() - 1
         if chosen[-1] >= len(candidates):
             raise damaged()
-        return candidates[chosen]
+        listed: Integers = candidates[chosen]
+        return listed
 
     def _code_signs(
         self, negative: NDArray[np.bool_], patterns: Integers, bands: Integers
     ) -> Integers:
         """+1 or -1 for each. A pattern and its negative share a context, with the sign flipped."""
         flipped = patterns < 0
-        contexts = bands * SIGN_PATTERNS + np.abs(patterns)
-        coded = self._coder.symbols(self.signs, contexts, (negative ^ flipped).astype(np.int32))
+        contexts = 3 * np.abs(patterns).astype(np.intp) + bands
+        coded = self._coder.symbols(self._signs, contexts, (negative ^ flipped).view(np.int8))
         signs: Integers = 1 - 2 * (coded ^ flipped)
         return signs
+
+
+def _checked(magnitudes: Integers) -> Integers:
+    if magnitudes.max() >= 1 << 31:
+        raise damaged()
+    return magnitudes

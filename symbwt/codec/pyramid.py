@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.codec.layout import BANDS, LEVELS, Shape, halved
+from symbwt.codec.layout import LEVELS, Shape, halved
 from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.banded import BandedMatrix
+from symbwt.numeric.subband_level import merge_level, split_level
 from symbwt.numeric.subband_stages import OrthogonalStages, stretch
 
 MATRIX_BITS = 22
@@ -46,7 +47,7 @@ class Transform:
         stages = OrthogonalStages(lowpass, MATRIX_BITS)
         self._axes = [list(stages.cascade(length, LEVELS)) for length in shape]
 
-    def stages(self, level: int) -> list[BandedMatrix]:
+    def _stages(self, level: int) -> list[BandedMatrix]:
         """The matrices for the columns and the rows; level 0 is the finest."""
         return [axis[level][0] for axis in self._axes]
 
@@ -57,33 +58,37 @@ class Transform:
     def _split(self, low: NDArray[Any]) -> Pyramid:
         details = []
         for level in range(LEVELS):
-            down, across = self.stages(level)
-            cells = across.apply(down.apply(low, 0), 1, out=low)
-            bands = np.zeros((3, *halved(cells.shape)), np.float32)
-            for band, part in zip(bands, detail_views(cells), strict=True):
-                band[: part.shape[0], : part.shape[1]] = part
-            details.append(bands)
-            low = cells[::2, ::2].copy()
+            bands = np.zeros((4, *halved(low.shape)), np.float32)
+            split_level(self._stages(level), low, list(bands))
+            low = bands[0]
+            details.append(bands[1:])
         return Pyramid(low, details)
 
-    def merge(self, cells: FloatArray, level: int) -> FloatArray:
-        """Undo one level in place. `cells` has its four bands interleaved, in fixed point."""
-        down, across = (stage.transposed() for stage in self.stages(level))
-        return _to_fixed(down.apply(_to_fixed(across.apply(_to_fixed(cells), 1)), 0, out=cells))
+    def merge(self, low: FloatArray, details: FloatArray, level: int) -> FloatArray:
+        """Undo one level, in fixed point."""
+        merged = np.empty(halved(self.shape, level))
+        merge_level(self._stages(level), [low, *details], merged, _to_fixed)
+        return merged
 
     def to_pixels(self, planes: list[FloatArray], reduce: int) -> NDArray[Any]:
         """Pixels (height, width, channels) from the low bands that are `reduce` levels down."""
         if reduce:
-            rows, columns = (
-                np.maximum(stretch(axis[reduce - 1][1], length), _LEAST_GAIN)
+            # A flat image is not flat at the ends of a low band, so divide by what it is there.
+            gains = (
+                stretch(axis[reduce - 1][1], length)
                 for axis, length in zip(self._axes, planes[0].shape, strict=True)
             )
-            planes = [_to_fixed(plane / (2**reduce * rows[:, None] * columns)) for plane in planes]
+            rows, columns = (np.where(np.abs(gain) < _LEAST_GAIN, 1, gain) for gain in gains)
+            planes = [plane / (2**reduce * (rows[:, None] * columns)) for plane in planes]
         inverse = _COLOURS[len(planes)] / self.unit
         pixels = np.empty((planes[0].size, len(planes)), f"u{self._depth // 8}")
-        for run in _runs(len(pixels)):
+        for start in range(0, len(pixels), _PIXELS_AT_ONCE):
+            run = slice(start, start + _PIXELS_AT_ONCE)
             parts = [plane.ravel()[run] for plane in planes]
-            samples = np.array(parts).T @ inverse if len(parts) > 1 else parts[0][:, None] * inverse
+            if len(parts) == 1:
+                samples = parts[0][:, None] * inverse
+            else:
+                samples = _to_fixed(np.array(parts)).T @ inverse
             np.rint(samples, out=samples)
             samples += 2 ** (self._depth - 1)
             pixels[run] = samples.clip(0, 2**self._depth - 1, out=samples)
@@ -100,18 +105,7 @@ def opponent_planes(pixels: NDArray[Any]) -> Iterator[NDArray[np.float32]]:
         yield np.ascontiguousarray(plane)
 
 
-def detail_views(cells: NDArray[Any]) -> list[NDArray[Any]]:
-    return [cells[row::2, column::2] for row, column in BANDS]
-
-
 def _to_fixed(samples: NDArray[Any]) -> FloatArray:
-    """Round and limit a contiguous array in place."""
-    flat = samples.ravel()
-    for run in _runs(len(flat)):
-        part = flat[run]
-        np.rint(part, out=part).clip(-_SAMPLE_LIMIT, _SAMPLE_LIMIT, out=part)
+    """Round and limit in place."""
+    np.rint(samples, out=samples).clip(-_SAMPLE_LIMIT, _SAMPLE_LIMIT, out=samples)
     return samples
-
-
-def _runs(length: int) -> list[slice]:
-    return [slice(start, start + _PIXELS_AT_ONCE) for start in range(0, length, _PIXELS_AT_ONCE)]

@@ -17,6 +17,9 @@ _CROWDED_THRESHOLD = 0.5
 _ROUNDING = 0.46
 _NOISE_FLOOR = 0.45
 _HALF_CROWDED = 0.68
+# Drawings have thousands of equal coefficients. Tilting the thresholds from the first row to the
+# last makes them change index a row at a time as the step moves, so that a target can be met.
+_TILT = 0.01
 
 
 def quantise(
@@ -51,12 +54,15 @@ def quantise_bands(scaled: NDArray[np.float32]) -> NDArray[np.int32]:
     of each coefficient narrows as its eight neighbours grow.
     """
     magnitudes = np.abs(scaled)
+    magnitudes += (
+        _TILT * (np.arange(scaled.shape[1], dtype=np.float32) / scaled.shape[1] - 0.5)[:, None]
+    )
     sizes = np.zeros((3, scaled.shape[1] + 2, scaled.shape[2] + 2), np.float32)
     sizes[:, 1:-1, 1:-1] = (magnitudes - _NOISE_FLOOR).clip(0, 1)
     vertical = sizes[:, :-2] + sizes[:, 2:]
     sideways = sizes[:, 1:-1] + vertical * (1 / 3)  # diagonal neighbours count a third
     crowd = vertical[..., 1:-1] + sideways[..., :-2] + sideways[..., 2:]
     extra = (_LONELY_THRESHOLD - _CROWDED_THRESHOLD) * _HALF_CROWDED / (_HALF_CROWDED + crowd)
-    indices = quantise(scaled, 1.0, _ROUNDING)
-    indices *= magnitudes > _CROWDED_THRESHOLD + extra
+    kept = (magnitudes + _ROUNDING) * (magnitudes > _CROWDED_THRESHOLD + extra)
+    indices: NDArray[np.int32] = np.copysign(kept, scaled).astype(np.int32)
     return indices

@@ -5,34 +5,36 @@ stay correlated, so a zero between two large values is seldom really zero. The e
 weights for each band of a tile, and the decoder adds the weighted features.
 """
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.codec.contexts import small_sign
 from symbwt.codec.entropy import Coder, Integers
 
 FEATURES = 4
 WEIGHT_UNIT = 64  # weights count in steps / WEIGHT_UNIT
 _WEIGHT_BITS = 5
-_WEIGHT_OFFSET = 1 << (_WEIGHT_BITS - 1)
+_LARGEST_WEIGHT = 15  # which keeps a weighted sum of the features within int8
 _RIDGE = 8 * np.eye(FEATURES)
 
 
-def _features(indices: Integers) -> NDArray[np.int8]:
-    """(band, feature, rows, columns) for the indices of a tile."""
+def _features(indices: Integers) -> list[NDArray[np.int8]]:
+    """For a tile's indices: the sign of a ±1, that of a larger index, and round a zero the sum
+    of its two neighbours in the row and that in the column, each taken as at most 2."""
     _, height, width = indices.shape
     bordered = np.zeros((3, height + 2, width + 2), np.int8)
-    bordered[:, 1:-1, 1:-1] = indices.clip(-2, 2)
+    bordered[:, 1:-1, 1:-1] = indices.clip(np.int32(-2), np.int32(2))
     centre = bordered[:, 1:-1, 1:-1].copy()
     is_zero = (centre == 0).view(np.int8)
-    features = np.empty((3, FEATURES, height, width), np.int8)
-    features[:, 0] = centre * (centre & 1)
-    features[:, 1] = small_sign(centre) - features[:, 0]
-    features[:, 2] = is_zero * (bordered[:, 1:-1, :-2] + bordered[:, 1:-1, 2:])
-    features[:, 3] = is_zero * (bordered[:, :-2, 1:-1] + bordered[:, 2:, 1:-1])
-    return features
+    ones = centre * (centre & 1)
+    return [
+        ones,
+        (centre - ones) // 2,
+        is_zero * (bordered[:, 1:-1, :-2] + bordered[:, 1:-1, 2:]),
+        is_zero * (bordered[:, :-2, 1:-1] + bordered[:, 2:, 1:-1]),
+    ]
 
 
 def fit_weights(scaled: NDArray[Any], indices: Integers, bit_price: float) -> Integers:
@@ -40,29 +42,31 @@ def fit_weights(scaled: NDArray[Any], indices: Integers, bit_price: float) -> In
 
     `scaled` holds the coefficients over the step, and a bit is worth `bit_price` squared steps.
     """
-    features = _features(indices).reshape(3, FEATURES, -1).astype(np.float32)
+    features = np.stack(_features(indices), axis=1, dtype=np.float32).reshape(3, FEATURES, -1)
     errors = np.subtract(scaled, indices, dtype=np.float32).reshape(3, -1, 1)
     gram, moments = features @ features.mT, features @ errors
     whole = np.rint(WEIGHT_UNIT * np.linalg.solve(gram + _RIDGE, moments))
-    whole = whole.clip(-_WEIGHT_OFFSET, _WEIGHT_OFFSET - 1)
+    whole = whole.clip(-_LARGEST_WEIGHT, _LARGEST_WEIGHT)
     weights = whole / WEIGHT_UNIT
     saved = (weights * (2 * moments - gram @ weights)).sum(axis=(1, 2))
     whole[saved < bit_price * FEATURES * _WEIGHT_BITS] = 0
-    fitted: Integers = whole[..., 0].astype(np.int16)
+    fitted: Integers = whole[..., 0].astype(np.int8)
     return fitted
 
 
 def code_weights(coder: Coder, weights: Integers) -> None:
     """A flag for each band, then the weights of the flagged. A reader fills them in."""
-    used = coder.bits(np.ones(3, int), weights.any(axis=1).astype(int)) > 0
-    values = weights[used].ravel() + _WEIGHT_OFFSET
-    values = coder.bits(np.full(len(values), _WEIGHT_BITS), values)
-    weights[used] = values.reshape(-1, FEATURES) - _WEIGHT_OFFSET
+    for band in weights:
+        if coder.choice(2, int(band.any())):
+            band[:] = [
+                coder.choice(2 * _LARGEST_WEIGHT + 1, weight + _LARGEST_WEIGHT) - _LARGEST_WEIGHT
+                for weight in band.tolist()
+            ]
 
 
-def refined(indices: Integers, weights: Integers) -> NDArray[np.float64]:
-    """The estimates of a tile's coefficients, as whole numbers of steps / WEIGHT_UNIT."""
-    estimates: NDArray[np.float64] = indices * float(WEIGHT_UNIT)
+def refine(indices: Integers, weights: Integers, out: NDArray[np.float64]) -> None:
+    """Write the estimates of a tile's coefficients, as whole numbers of steps / WEIGHT_UNIT."""
+    np.multiply(indices, float(WEIGHT_UNIT), out=out)
     if weights.any():
-        estimates += (_features(indices) * weights[..., None, None]).sum(axis=1, dtype=np.int16)
-    return estimates
+        terms = zip(_features(indices), weights.T[..., None, None], strict=True)
+        out += reduce(np.add, (feature * weight for feature, weight in terms))

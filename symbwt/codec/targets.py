@@ -13,7 +13,9 @@ from symbwt.codec.quantiser import BIT_PRICE
 from symbwt.errors import SymbwtError
 
 DEFAULT_PSNR = 40.0
-_MOST_TRIALS = 40
+_MOST_TRIALS = 24
+# Flat areas make size and error jump with the step, but they also cross a target more than once.
+_RESTARTS = (1.0, 1.15, 0.87, 1.32, 0.76, 1.07, 0.93)
 
 
 @dataclass(frozen=True)
@@ -123,14 +125,33 @@ def as_target(bpp: float | None, psnr: float | None, step: float | None) -> Targ
 def _search(
     slack: Callable[[float], float], guess: float, slope: float, aim: float, tolerance: float
 ) -> float:
-    """A step whose slack lies in 0 … aim, by secants on its logarithm inside a bracket.
+    """A step whose slack lies in 0 … aim. `slope` guesses its derivative in the step's logarithm.
 
-    `slope` is a guess at the derivative of the slack. A small image can have no such step. Then
-    the nearest one wins: inside the tolerance if possible, and on the safe side if possible.
+    A small or plain image can have no such step. Then the nearest one wins: inside the tolerance
+    if possible, and on the safe side if possible.
     """
     tried: dict[float, float] = {}
+
+    def remembered(step: float) -> float:
+        if step not in tried:
+            tried[step] = slack(step)
+        return tried[step]
+
+    for factor in _RESTARTS:
+        _close_in(remembered, storable_step(guess * factor), slope, aim)
+        guess = min(
+            tried, key=lambda s: (abs(tried[s]) > tolerance, tried[s] < 0, abs(tried[s]), -s)
+        )
+        if abs(tried[guess]) <= tolerance or guess in (MIN_STEP, MAX_STEP):
+            break
+    return guess
+
+
+def _close_in(slack: Callable[[float], float], step: float, slope: float, aim: float) -> None:
+    """Try steps by secants inside a bracket, until one is good or the bracket is shut."""
+    tried: dict[float, float] = {}
     low, high = MIN_STEP / 2, MAX_STEP * 2
-    step, previous = storable_step(guess), None
+    previous = None
     while step not in tried and len(tried) < _MOST_TRIALS:
         tried[step] = slack(step)
         if 0 <= tried[step] <= aim:
@@ -149,4 +170,3 @@ def _search(
         step = storable_step(step)
         if high / low < 1 + 1e-4:
             break
-    return min(tried, key=lambda s: (abs(tried[s]) > tolerance, tried[s] < 0, abs(tried[s]), -s))

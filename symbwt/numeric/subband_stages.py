@@ -41,6 +41,7 @@ class OrthogonalStages:
         centre = float(self._lowpass @ np.arange(taps)) / math.sqrt(2)
         self._delay = min(max(math.ceil(centre - 0.6), 0), taps - 2)
         self._reach = max(self._delay, taps - 1 - self._delay)
+        self._ends: dict[tuple[bytes, bytes], FloatArray] = {}  # most levels have the same ends
         self._completed: dict[int, tuple[FloatArray, NDArray[np.bool_]]] = {}
 
     def cascade(self, length: int, levels: int) -> Iterator[tuple[BandedMatrix, FloatArray]]:
@@ -62,6 +63,7 @@ class OrthogonalStages:
             else:
                 self._hide_constant(pattern, ends, constant, flatten=False)
             constant = self._round(pattern[::2] @ constant / math.sqrt(2))
+            constant[is_shift[::2]] = 1
             yield BandedMatrix(pattern, self._taps, self._reach), constant
             length = (length + 1) // 2
 
@@ -73,25 +75,36 @@ class OrthogonalStages:
         columns %= 2 * size
         mirrored = _filter_rows(self._lowpass, np.minimum(columns, 2 * size - 1 - columns))
         pattern = mirrored * is_shift[:, None]
-        ends = np.flatnonzero(~is_shift).tolist()
+        ends = np.flatnonzero(~is_shift)
         # High-pass rows go first and so change least: their vanishing moments matter most.
-        for row in sorted(ends, key=lambda row: (row % 2 == 0, -min(row, size - 1 - row))):
-            support = np.s_[:]
-            if size >= 2 * self._taps:
-                support = np.s_[: self._taps] if row < size // 2 else np.s_[-self._taps :]
-            pattern[row, support] = self._new_direction(pattern[:, support], mirrored[row, support])
+        ends = ends[np.lexsort([-np.minimum(ends, size - 1 - ends), ends % 2 == 0])]
+        parts = [(ends, np.s_[:])]
+        if size >= 2 * self._taps:
+            parts = [
+                (ends[ends < size // 2], np.s_[: self._taps]),
+                (ends[ends >= size // 2], np.s_[-self._taps :]),
+            ]
+        for rows, support in parts:
+            shifts, wanted = pattern[:, support], mirrored[rows, support]
+            key = shifts[shifts.any(axis=1)].tobytes(), wanted.tobytes()
+            if key not in self._ends:
+                self._ends[key] = self._gram_schmidt(shifts, wanted)
+            pattern[rows, support] = self._ends[key]
         return pattern, is_shift
 
-    def _new_direction(self, rows: FloatArray, wanted: FloatArray) -> FloatArray:
-        """The unit vector orthogonal to `rows` that is nearest to `wanted`."""
-
-        def remainder(vector: FloatArray) -> FloatArray:
-            return self._round(vector - self._round(rows @ vector) @ rows)
-
-        vector = remainder(wanted)
-        if vector @ vector < _NEGLIGIBLE:
-            vector = remainder(np.eye(len(wanted))[(rows * rows).sum(axis=0).argmin()])
-        return self._unit(remainder(self._unit(vector)))
+    def _gram_schmidt(self, shifts: FloatArray, wanted: FloatArray) -> FloatArray:
+        """Orthonormal rows, each as near to the `wanted` as the shifts and the earlier allow."""
+        free = self._round(np.eye(shifts.shape[1]) - shifts.T @ shifts)  # projects on what is left
+        rows = np.empty_like(wanted)
+        for row, vector in zip(rows, wanted, strict=True):
+            vector = self._round(free @ vector)
+            if vector @ vector < _NEGLIGIBLE:
+                vector = free[free.diagonal().argmax()]
+            row[:] = self._unit(self._round(free @ vector))
+            free = self._round(free - row[:, None] * row)
+        # One Newton–Schulz step takes out the rounding errors that have built up.
+        rows = self._round(rows - self._round(rows @ shifts.T) @ shifts)
+        return self._round(1.5 * rows - 0.5 * (self._round(rows @ rows.T) @ rows))
 
     def _hide_constant(
         self, pattern: FloatArray, rows: IntArray, constant: FloatArray, flatten: bool

@@ -18,14 +18,13 @@ from symbwt.codec.bank import Bank
 from symbwt.codec.channels import code_channels, quantise_channel
 from symbwt.codec.contexts import (
     LARGEST_MAGNITUDE,
-    SIGN_PATTERNS,
     Neighbourhood,
     real_positions,
     split_phases,
 )
-from symbwt.codec.entropy import Writer, natural_model
-from symbwt.codec.layout import halved, tiles
-from symbwt.codec.passes import ACTIVITY_UNIT, ESCAPE, GAP_CONTEXTS, MAGNITUDE_CONTEXTS
+from symbwt.codec.entropy import Writer
+from symbwt.codec.layout import LEVELS, halved, tiles
+from symbwt.codec.passes import ACTIVITY_UNIT, ESCAPE, GAP_CLASSES, GAP_CONTEXTS, MAGNITUDE_CONTEXTS
 from symbwt.codec.pyramid import Transform
 from symbwt.codec.tables import ChannelTables
 from symbwt.files.images import read_pixels
@@ -38,9 +37,9 @@ OTHERS = (
 )
 BANKS = ("sym8", "coif3", "sym6")
 STEPS = (3, 8, 20, 50)
-FITTED_LEVELS = 4
-SAMPLED_SHARE = 0.3
-ITERATIONS = 150
+FITTED_LEVELS = LEVELS - 1
+SAMPLED_SHARE = 0.15
+ITERATIONS = 120
 # How much the tables count against what a file has seen, where one symbol counts 32.
 CONFIDENCE = {"magnitudes": 8192, "signs": 1024, "gaps": 2048}
 
@@ -114,6 +113,11 @@ def fit_activity(examples, index):
     return fields
 
 
+def sign_contexts(index):
+    """Three bands for each pattern up to sign; each earlier channel adds a ternary digit."""
+    return 3 * (3 ** (3 + index) // 2 + 1)
+
+
 class Tally(Writer):
     """Counts what each model codes. A model is known by its first count, which is its label."""
 
@@ -132,8 +136,8 @@ def fit_counts(examples, channels):
     """Add to each channel's fields the counts that its adaptive models start from."""
     shapes = {
         "magnitudes": (MAGNITUDE_CONTEXTS, ESCAPE + 1),
-        "signs": (3 * SIGN_PATTERNS, 2),
-        "gaps": natural_model(GAP_CONTEXTS).counts.shape,
+        "signs": (sign_contexts(2), 2),
+        "gaps": (GAP_CONTEXTS, GAP_CLASSES),
     }
     tables = [
         ChannelTables.from_json(fields | {name: np.full(shapes[name], label) for name in shapes})
@@ -150,6 +154,8 @@ def fit_counts(examples, channels):
             lean = 50 if name == "signs" else 100 * pooled / pooled.sum(axis=1, keepdims=True)
             shares = (counts + lean) / (counts + lean).sum(axis=1, keepdims=True)
             fields[name] = np.maximum(np.rint(CONFIDENCE[name] * shares), 1).astype(int).tolist()
+    for index, fields in enumerate(channels):
+        del fields["signs"][sign_contexts(index) :]
 
 
 def main(output=ROOT / "symbwt" / "codec" / "tables.json"):
