@@ -34,7 +34,7 @@ _WINDOWS = {"dpcm": dpcm.NEIGHBOURS, "dpcm-line": dpcm.line(3)}
 # Beyond the coders made for them, pages and sequences meet only a few for scale.
 _COMPANY: dict[Kind, tuple[str, ...]] = {
     "bilevel": ("huffman*", "run-length", "lzw", "png"),
-    "sequence": ("symbwt-design", "openjpeg", "libjpeg", "vq", "predictive-vq", "png"),
+    "sequence": ("symbwt-design", "openjpeg", "libjpeg", "vq", "png"),
 }
 
 

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Mapping, Sequence
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -21,7 +22,7 @@ _COLOURS = {
     "vq": "#56B4E9",
 }
 _STYLES = [("o", "-"), ("s", "--"), ("^", ":"), ("v", "-."), ("D", (0, (5, 1)))]
-# Without a date, the same results give the same file.
+# Without a date, the same rates and qualities give the same file.
 _METADATA = {"pdf": {"CreationDate": None}, "png": {}}
 
 
@@ -38,7 +39,8 @@ def figure_files(results: Sequence[Result]) -> dict[str, bytes]:
     files = {}
     for extension, metadata in _METADATA.items():
         file = io.BytesIO()
-        figure.savefig(file, format=extension, dpi=150, metadata=metadata)
+        with rc_context({"pdf.fonttype": 42}):  # publishers refuse the default, Type 3
+            figure.savefig(file, format=extension, dpi=150, metadata=metadata)
         files[extension] = file.getvalue()
     return files
 
@@ -75,4 +77,5 @@ def _draw_bars(axes: Axes, results: Sequence[Result]) -> None:
     axes.set(title="Lossless coders", xlabel="rate (bits per pixel)")
     axes.tick_params(axis="y", labelsize=8)
     axes.margins(x=0.25)
-    axes.invert_yaxis()
+    # From the top down, with room enough that a lone bar is not a wall.
+    axes.set_ylim(max(len(results), 8) - 0.4, -0.6)

@@ -13,7 +13,7 @@ def compared_gains(found: Survey, design: Design) -> list[GainRow]:
     shown = {row.name for row in stock}
     stock += [
         bank_row(found, rival.name, rival.lowpass, "fixed")
-        for rival in rivals(design.taps)
+        for rival in rivals(found.statistics.tree.taps)
         if rival.name not in shown and not rival.name.endswith("reversed")
     ]
     others = [block_row(found, n.upper(), fixed_matrix(n, design.size)) for n in ("dst", "wht")]

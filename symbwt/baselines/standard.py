@@ -45,5 +45,7 @@ def decode(stream: bytes) -> Pixels:
     try:
         with Image.open(io.BytesIO(stream), formats=["JPEG", "JPEG2000", "PNG"]) as image:
             return np.asarray(image.convert("L") if image.mode == "1" else image)
+    except Image.DecompressionBombError:
+        raise SymbwtError("it has more pixels than Pillow will decode; crop it") from None
     except (OSError, SyntaxError, ValueError):
         raise DamagedStreamError("Pillow cannot read it") from None

@@ -105,7 +105,7 @@ def as_latex(tables: Sequence[Table]) -> str:
         )
         lines += [
             r"\begin{table}[htbp]",
-            r"\centering\small",
+            r"\centering\small\setlength{\tabcolsep}{4pt}",
             rf"\caption{{{latex_text(table.caption)}.}}\smallskip",
             rf"\begin{{tabular}}{{l{'r' * (len(table.headers) - 1)}}}",
             *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),

@@ -30,12 +30,12 @@ def pipeline_point(pixels, scale):
 
 
 def gaps_to_libjpeg(pixels, qualities):
-    """Our PSNR less libjpeg's, at the rate of each quality, from a point of ours on each side."""
+    """Our PSNR less libjpeg's, at the rate of each quality, read off our curve round that scale."""
     gaps = []
     for quality in qualities:
         length, theirs = libjpeg_point(pixels, quality)
         scale = 50 / quality if quality < 50 else 2 - quality / 50
-        lengths, ours = np.transpose([pipeline_point(pixels, scale * by) for by in (1.1, 0.9)])
-        assert lengths[0] < length < lengths[1]
+        lengths, ours = np.transpose([pipeline_point(pixels, scale * x) for x in (1.2, 1, 0.8)])
+        assert lengths[0] < length < lengths[-1]
         gaps.append(np.interp(length, lengths, ours) - theirs)
     return gaps

@@ -1,6 +1,6 @@
-"""Three published claims, measured: ``python -m tests.benchmarks.baseline_claims [NAME...]``.
+"""Claims about the coders, measured: ``python -m tests.benchmarks.baseline_claims [NAME...]``.
 
-The names are ``update``, ``predictive`` and ``correction``.
+The names are ``libjpeg``, ``update``, ``predictive`` and ``correction``.
 """
 
 import math
@@ -18,6 +18,7 @@ from symbwt.codec.quality import psnr
 from symbwt.codec.quantiser import dequantise, quantise
 from symbwt.files.images import read_pixels
 from symbwt.numeric.recording import LUMA_WEIGHTS
+from tests.baselines.libjpeg import gaps_to_libjpeg
 from tests.data import DATA
 
 IMAGES = {"Peppers": "peppers_gray", "Mandrill": "mandril_gray", "Bridge": "walkbridge"}
@@ -27,10 +28,27 @@ def images():
     return {name: read_pixels(DATA / "thesis" / f"{stem}.tif") for name, stem in IMAGES.items()}
 
 
+def luma(folder):
+    paths = sorted((DATA / folder).glob("*.png"))
+    return [to_pixels(read_pixels(path) @ LUMA_WEIGHTS) for path in paths]
+
+
+def libjpeg():
+    """The JPEG pipeline's PSNR less libjpeg's at equal rate, on three images and the Kodak set."""
+    qualities = (10, 25, 50, 75, 90, 95)
+    gaps = [gaps_to_libjpeg(pixels, qualities) for pixels in [*images().values(), *luma("kodak")]]
+    print_table(
+        ["quality", "least dB", "largest dB"],
+        [
+            [str(quality), f"{min(column):+.3f}", f"{max(column):+.3f}"]
+            for quality, column in zip(qualities, np.transpose(gaps), strict=True)
+        ],
+    )
+
+
 def update(size=1024):
     """Encoding time and mean SNR over Foreman, against LBG on every frame."""
-    paths = sorted((DATA / "foreman").glob("*.png"))
-    frames = np.stack([to_pixels(read_pixels(path) @ LUMA_WEIGHTS) for path in paths])
+    frames = np.stack(luma("foreman"))
     variants = {
         "LBG on every frame": (list(frames), False),
         "update": ([frames], False),
@@ -72,23 +90,19 @@ def predictive():
     print_table(["image", "index bpp", "whole bpp", "dB, trained alone", "dB, on all three"], rows)
 
 
-def correction():
+def correction(share=0.05):
     """File sizes at equal error, and detail variances, with and without correction."""
     rows = []
-    for share in (0.05, 0.01):
-        for name, pixels in images().items():
-            (_, plain), (step, corrected) = (at_error(pixels, share, on) for on in (False, True))
-            reader = Reader(corrected)
-            reader.array((), "<f4")
-            reader.blob()
-            sizes = np.array([len(corrected), reader.position // 8]) / len(plain) - 1
-            fitted, least = variance_changes(pixels, step).T
-            rows.append(
-                [name, f"{share:.0%}", str(len(plain)), *(f"{size:+.1%}" for size in sizes)]
-                + [f"{v.min():+.1%} … {v.max():+.1%}" for v in (fitted, least)]
-            )
-    headers = ["image", "error", "bytes", "corrected", "filters aside"]
-    print_table([*headers, "band variances", "by least squares"], rows)
+    for name, pixels in images().items():
+        (_, plain), (step, corrected) = (at_error(pixels, share, on) for on in (False, True))
+        reader = Reader(corrected)  # the filters come last, after the step and the bands
+        reader.array((), "<f4")
+        reader.blob()
+        sizes = np.array([len(corrected), reader.position // 8]) / len(plain) - 1
+        ranges = [f"{v.min():+.1%} … {v.max():+.1%}" for v in variance_changes(pixels, step).T]
+        rows.append([name, str(len(plain)), *(f"{size:+.1%}" for size in sizes), *ranges])
+    headers = ["image", "bytes", "corrected", "filters aside", "band variances", "by least squares"]
+    print_table(headers, rows)
 
 
 def at_error(pixels, share, corrected):
@@ -121,7 +135,7 @@ def variance_changes(pixels, step):
 
 
 if __name__ == "__main__":
-    claims = {claim.__name__: claim for claim in (update, predictive, correction)}
+    claims = {claim.__name__: claim for claim in (libjpeg, update, predictive, correction)}
     for name in sys.argv[1:] or claims:
         print(f"\n{claims[name].__doc__}")
         claims[name]()
