@@ -5,6 +5,7 @@ import pytest
 import pywt
 from mpmath import mp
 from scipy.fft import dct
+from scipy.linalg import expm
 
 import symbwt
 from symbwt import SymbwtError, SymbwtWarning, stationary_points
@@ -72,6 +73,16 @@ def test_a_nearly_symmetric_klt_is_solved_and_proved(name):
     found = stationary_points(target, matching="fixed")
     assert found.complete
     assert_has_every_point(found, fixed_matching(8).undo(target))
+
+
+@pytest.mark.parametrize("asymmetry", [1e-2, 1e-3, 1e-4])
+def test_the_elimination_alone_resolves_a_nearly_symmetric_target(rng, asymmetry):
+    skew = asymmetry * rng.standard_normal((8, 8))
+    target = fixed_matching(8).undo(ar1_klt(0.9, 8) @ expm(skew - skew.T))
+    found = stationary_points(target, certify=False)
+    assert (found.path, found.degenerate) == ("elimination", ())
+    assert len(found.points) > 14
+    assert_has_every_point(found, target)
 
 
 @pytest.mark.parametrize("certify", [True, False])
