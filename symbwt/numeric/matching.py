@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from symbwt.conventions import Matching, definite_matching, fixed_matching
 from symbwt.errors import SymbwtError
-from symbwt.numeric.arrays import FloatArray, IntArray
+from symbwt.numeric.arrays import FloatArray, IntArray, finite_array
 from symbwt.numeric.bwt import bwt_matrix
 
 MatchingRule = Literal["fixed", "sequency", "best", "none"]
@@ -51,10 +51,23 @@ def matched_matrix(
     lowpass: ArrayLike,
     size: int,
     matching: str | Matching = "fixed",
-    target: FloatArray | None = None,
+    target: ArrayLike | None = None,
 ) -> FloatArray:
-    """A bank's BWT matrix, reordered to be used on blocks as the DCT is."""
+    """A bank's BWT matrix, reordered and signed to be used on blocks as the DCT is.
+
+    `matching` is "fixed", "sequency", "none", a `Matching`, or "best" for a `target` matrix.
+
+    >>> matched_matrix("db2", 4).round(3)
+    array([[ 0.5  ,  0.5  ,  0.5  ,  0.5  ],
+           [ 0.683,  0.183, -0.183, -0.683],
+           [ 0.5  , -0.5  , -0.5  ,  0.5  ],
+           [ 0.183, -0.683,  0.683, -0.183]])
+    """
     matrix = bwt_matrix(lowpass, size)
+    if target is not None:
+        target = finite_array(target, "target")
+        if target.shape != matrix.shape:
+            raise SymbwtError(f"target has shape {target.shape}; give one of {matrix.shape}")
     return find_matching(matrix, matching, target).apply(matrix)
 
 

@@ -26,7 +26,7 @@ from symbwt.solvers.points import Path, StationaryPoint, StationaryPoints, class
 from symbwt.solvers.series import TURN, ScoreSeries
 
 # Boxes to test before looking for missed points, and in all. A regular target needs about 20,000.
-_BOX_BUDGETS = (100_000, 2_000_000)
+_BOX_BUDGETS = (60_000, 2_000_000)
 
 # Relative to the largest linear form.
 _NEGLIGIBLE_SLOPE = 1e-11
@@ -138,7 +138,7 @@ def _solve8(series: ScoreSeries, forms: FloatArray, certify: bool) -> _Found:
     if not boxes:
         return _Found(regular, angles[:0], path)
     doubt = _DEGENERATE if len(degenerate) else _UNDECIDED
-    has_minimum = holds_global_minimum(series, boxes, known, _BOX_BUDGETS[0])
+    has_minimum = holds_global_minimum(series, boxes, known, _BOX_BUDGETS[0] * 4)
     return _Found(regular, _one_for_each_error(degenerate, forms), path, doubt, has_minimum)
 
 
@@ -164,7 +164,7 @@ def _points_in(boxes: FloatArray, forms: FloatArray) -> FloatArray:
     spread = centres[by_slope[np.sort(np.unique(cells, return_index=True)[1])[:400]]]
 
     lowest = centres[np.argsort(bwt8.relative_error(forms, centres))[:32]]
-    descended, errors = minimise(lambda x: (bwt8.relative_error(forms, x), gradient(x)), lowest)
+    descended, errors = minimise(lambda x: (bwt8.relative_error(forms, x), gradient(x)), lowest, 30)
     points = newton_polish(gradient, hessian, np.concatenate([descended, spread]), 40)
     points = points[np.abs(gradient(points)).max(axis=1) < _NEGLIGIBLE_SLOPE]
     if errors.min() < bwt8.relative_error(forms, points).min(initial=np.inf) - _SAME_ERROR:

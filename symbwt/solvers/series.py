@@ -74,6 +74,7 @@ class ScoreSeries:
         self.rounding = float(errors @ (self.frequencies**2).max(axis=1))
         self.is_flat = bool(np.all(np.abs(self._coefficients) <= errors))
         self.orders: FloatArray = np.abs(self.frequencies).sum(axis=1)
+        self._exponents = self.frequencies.astype(int).tolist()
         self._outer = np.einsum("ki,kj->kij", self.frequencies, self.frequencies)
 
     def values(self, turns: FloatArray) -> FloatArray:
@@ -89,8 +90,9 @@ class ScoreSeries:
         phasors = unit_phasors(np.ascontiguousarray(turns.T))
         powers = {1: phasors, -1: phasors.conj(), 2: phasors * phasors}
         terms = np.empty((len(self.frequencies), len(turns)), dtype=np.complex128)
-        for term, coefficient, k in zip(terms, self._coefficients, self.frequencies, strict=True):
+        for term, coefficient, k in zip(terms, self._coefficients, self._exponents, strict=True):
             term[:] = coefficient
-            for axis in np.flatnonzero(k):
-                term *= powers[int(k[axis])][axis]
+            for axis, power in enumerate(k):
+                if power:
+                    term *= powers[power][axis]
         return terms

@@ -75,7 +75,7 @@ def test_a_nearly_symmetric_klt_is_solved_and_proved(name):
     assert_has_every_point(found, fixed_matching(8).undo(target))
 
 
-@pytest.mark.parametrize("asymmetry", [1e-2, 1e-3, 1e-4])
+@pytest.mark.parametrize("asymmetry", [1e-1, 3e-2, 1e-2])
 def test_the_elimination_alone_resolves_a_nearly_symmetric_target(rng, asymmetry):
     skew = asymmetry * rng.standard_normal((8, 8))
     target = fixed_matching(8).undo(ar1_klt(0.9, 8) @ expm(skew - skew.T))
