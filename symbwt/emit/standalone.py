@@ -14,11 +14,9 @@ from symbwt.emit.python import NUMPY, print_module
 from symbwt.errors import SymbwtError
 from symbwt.symbolic.counting import ELIMINANT_DEGREE
 from symbwt.symbolic.derivation import Kernel
-from symbwt.symbolic.inversion4 import inversion4_derivation
-from symbwt.symbolic.inversion8 import inversion8_derivation
+from symbwt.symbolic.inversion import inversion_derivation
 from symbwt.symbolic.standalone import highpass_kernel, rise_kernel
 
-_INVERSIONS = {4: inversion4_derivation, 8: inversion8_derivation}
 _DRIVERS = {4: ("closed_form4",), 8: ("solver8", "search8")}
 
 _C_PUBLIC = (
@@ -65,13 +63,13 @@ class Solver:
 
 def solver_files(matching: Matching | None = None) -> dict[str, str]:
     """The text of each solver, by relative path. `matching` replaces the fixed one of its size."""
-    if matching is not None and matching.size not in _INVERSIONS:
+    if matching is not None and matching.size not in _DRIVERS:
         raise SymbwtError(
             f"stand-alone solvers exist for sizes 4 and 8, and the matching is for {matching.size}"
         )
     solvers = [
         solver(matching if matching and matching.size == size else fixed_matching(size))
-        for size in _INVERSIONS
+        for size in _DRIVERS
     ]
     return {
         **{f"python/{each.name}.py": _python(each) for each in solvers},
@@ -85,7 +83,9 @@ def solver(matching: Matching) -> Solver:
     """Derive the inversion under a matching of size 4 or 8, and keep what solvers call."""
     size = matching.size
     is_fixed = matching == fixed_matching(size)
-    inversion = derivation(f"inversion{size}") if is_fixed else _INVERSIONS[size](matching)
+    inversion = (
+        derivation(f"inversion{size}") if is_fixed else inversion_derivation(size, size, matching)
+    )
     unused = ("score_series", "best_b")
     first, *rest = (kernel for name, kernel in inversion.kernels.items() if name not in unused)
     kernels = (first, highpass_kernel(size), *rest, *([rise_kernel(inversion)] * (size == 8)))

@@ -21,7 +21,7 @@ SOLVERS = ROOT / "outputs" / "solvers"
 
 def families(rng):
     symmetric = list(ports.symmetric_targets(rng).values())
-    yield "random", rng.normal(size=(200, 8, 8))
+    yield "random", rng.normal(size=(100, 8, 8))
     if photographs := sorted((DATA / "kodak").glob("*.png")):
         pixels = map(symbwt.read, photographs)
         yield "Kodak KLTs", [symbwt.klt(p, 8, axis) for p in pixels for axis in ("rows", "columns")]
@@ -38,12 +38,12 @@ def timed(function, targets):
 
 
 def judge(expected, solutions):
-    """Isolated points missed and invented, lists in doubt, and the largest excess error."""
+    """The table's columns from "missed" to "excess error"."""
     missed = extra = silent = 0
     for reference, (table, doubt) in zip(expected, solutions, strict=True):
         if isolated := [point for point in reference.points if point.radius]:
-            lost = ports.unmatched(ports.as_table(isolated), table, 1e-6)
-            missed, silent = missed + lost, silent + bool(lost and not doubt)
+            missed += ports.unmatched(ports.as_table(isolated), table, 1e-6)
+        silent += not (doubt or reference.complete)
         if reference.complete:
             extra += ports.unmatched(table, ports.as_table(reference.points), 1e-6)
     excess = max(s[0][0, -2] - r.best.error for r, s in zip(expected, solutions, strict=True))
@@ -73,7 +73,7 @@ def main():
             for name, targets in families(np.random.default_rng(2011))
             for row in compare(name, targets, python, library, Path(scratch))
         ]
-    headers = ["targets", "count", "proved points", "solver", "missed", "lists silently short"]
+    headers = ["targets", "count", "proved points", "solver", "missed", "sure, yet not proved"]
     headers += ["invented", "lists in doubt", "excess error", "time / package's"]
     print_table(headers, rows, "lrrl")
 

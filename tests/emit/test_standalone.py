@@ -113,8 +113,8 @@ def test_random_targets_give_the_proved_list(language, size, rng, tmp_path):
         assert len(table) == len(expected.points)
         assert ports.unmatched(ports.as_table(expected.points), table, 1e-9) == 0
         assert np.all(np.diff(table[:, -2]) > -1e-11)
-    # The search must not be what hides a broken elimination.
-    assert sum(bool(doubt) for _, doubt in found) <= 2
+    # The search must not hide a broken elimination.
+    assert not any(doubt for _, doubt in found)
 
 
 @LANGUAGES
@@ -132,13 +132,32 @@ def test_symmetric_targets_keep_the_minimum_and_the_isolated_points(language, tm
     assert found[0][0][0, -2] == pytest.approx(0.686881, abs=1e-6)
 
 
+@LANGUAGES
+def test_crowded_roots_are_told_apart(language, tmp_path):
+    target = symbwt.klt(pywt.data.camera(), 8)
+    ((table, doubt),) = solutions(language, SOLVERS, tmp_path, [target])
+    assert not doubt
+    assert ports.unmatched(ports.as_table(nearest_bank(target, "fixed").points), table, 1e-9) == 0
+
+
+def test_a_dropped_root_is_found_again_and_reported(rng):
+    module = ports.python_module(SOLVERS / "python" / "bwt8.py")
+    target, eliminate = rng.normal(size=(8, 8)), module.eliminate
+    count = len(module.solve(target)[0])
+    module.eliminate = lambda forms: (eliminate(forms)[0][2:], [], True)
+    points, doubt = module.solve(target)
+    assert len(points) == count
+    assert "failed a test" in doubt
+
+
 @SIZES
 @LANGUAGES
 def test_flat_and_extreme_targets(language, size, rng, tmp_path):
     target = rng.normal(size=(size, size))
-    targets = [0 * target, np.ones_like(target), target, 1e-200 * target, 1e100 * target]
-    zero, ones, plain, tiny, huge = solutions(language, SOLVERS, tmp_path, targets)
-    for table, doubt in (zero, ones):
+    flat = symbwt.klt(symbwt.AR1(-0.8), size)
+    targets = [0 * target, flat, target, 1e-200 * target, 1e100 * target]
+    zero, tied, plain, tiny, huge = solutions(language, SOLVERS, tmp_path, targets)
+    for table, doubt in (zero, tied):
         assert len(table) == 1
         assert "same error" in doubt
     taps = slice(size // 2 - 1, -2)
@@ -178,7 +197,7 @@ def test_the_bound_that_prunes_the_search_holds(rng):
 
 @SIZES
 def test_c_refuses_bad_targets_and_reports_ties(size, library):
-    assert ports.c_minimum(library, np.ones((size, size)))[0] == ALL_TIE
+    assert ports.c_minimum(library, symbwt.klt(symbwt.AR1(-0.8), size))[0] == ALL_TIE
     for bad in (np.nan, np.inf):
         status, angles = ports.c_minimum(library, np.diag([bad] + [1.0] * (size - 1)))
         assert status == BAD_INPUT

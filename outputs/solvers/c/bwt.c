@@ -1078,6 +1078,9 @@ static double stage_closing_angle(double total)
 
 enum { FORMS = 10, HALVINGS = 7, DESCENT_STEPS = 100 };
 
+/* Forms below this share of the target's largest entry are rounding. */
+static const double TIE = 1e-10;
+
 /* Divide by the largest magnitude, and return it; NAN if some value is not finite. */
 static double normalise(double *values, int count)
 {
@@ -1103,7 +1106,7 @@ bwt_status bwt4_minimise(const double target[16], double angles[1])
     if (isnan(normalise(scaled, 16))) return BWT_BAD_INPUT;
     bwt4_linear_forms(scaled, forms);
     angles[0] = 0;
-    if (normalise(forms, 2) < 1e-13) return BWT_ALL_TIE;
+    if (normalise(forms, 2) < TIE) return BWT_ALL_TIE;
 
     const double alpha = bwt4_nearest_alpha(scaled);
     bwt4_angles_of(&alpha, angles);
@@ -1196,7 +1199,7 @@ bwt_status bwt8_minimise(const double target[64], double angles[3])
     if (isnan(normalise(scaled, 64))) return BWT_BAD_INPUT;
     bwt8_linear_forms(scaled, state.forms);
     angles[0] = angles[1] = angles[2] = 0;
-    if (normalise(state.forms, FORMS) < 1e-13) return BWT_ALL_TIE;
+    if (normalise(state.forms, FORMS) < TIE) return BWT_ALL_TIE;
 
     for (int depth = 0; depth <= HALVINGS; depth++) {
         state.rise[depth] = bwt8_largest_rise(state.forms, ldexp(PI, -depth));

@@ -22,7 +22,7 @@ extern "C" {
 
 typedef enum {
     BWT_OK = 0,
-    BWT_ALL_TIE,  /* every bank has the same error; the angles were set to zero */
+    BWT_ALL_TIE,  /* every bank has the same error, within rounding; the angles were set to zero */
     BWT_BAD_INPUT /* a target that is not finite, or an odd or zero length; nothing was written */
 } bwt_status;
 

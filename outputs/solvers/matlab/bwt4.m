@@ -368,10 +368,10 @@ function [points, doubt] = describe_points(target)
     target = full(double(target));
     scaled = target / max([abs(target(:)); realmin]);
     forms = bwt4.linear_forms(scaled);
-    if max(abs(forms)) < 1e-13
+    if max(abs(forms)) < 1e-10
         forms = 0 * forms;
         angles = zeros(1, 1);
-        doubt = 'every bank has the same error, so every point is stationary; this is one of them';
+        doubt = 'every bank has the same error, within rounding; this is one of them';
     else
         forms = forms / max(abs(forms));
         [angles, doubt] = find_points(scaled, forms);

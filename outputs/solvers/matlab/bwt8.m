@@ -1549,10 +1549,10 @@ function [points, doubt] = describe_points(target)
     target = full(double(target));
     scaled = target / max([abs(target(:)); realmin]);
     forms = bwt8.linear_forms(scaled);
-    if max(abs(forms)) < 1e-13
+    if max(abs(forms)) < 1e-10
         forms = 0 * forms;
         angles = zeros(1, 3);
-        doubt = 'every bank has the same error, so every point is stationary; this is one of them';
+        doubt = 'every bank has the same error, within rounding; this is one of them';
     else
         forms = forms / max(abs(forms));
         [angles, doubt] = find_points(scaled, forms);
@@ -1571,25 +1571,28 @@ function [points, doubt] = describe_points(target)
         'index', num2cell(indices(order)));
 end
 
-function [angles, complete] = stationary_angles(forms)
-    % Every real stationary point, with no starting guess, and whether the list passed the tests
-    % that a full one must pass. Those tests are no proof; they fail near degenerate points.
-    degree = 18;
-
-    % The determinant is the eliminant times a known factor, so a fit to its samples finds it.
-    samples = 2 * pi * (0:4 * degree - 1)' / (4 * degree);
-    [matrices, extraneous] = bwt8.dixon_matrix(forms, samples);
-    determinants = arrayfun(@(k) det(matrices(:, :, k)), (1:numel(samples))');
-    main_roots = trigonometric_roots(samples, determinants, extraneous, degree);
-    four_tap_roots = trigonometric_roots(samples, bwt8.four_tap_points(forms, samples), 1, 2);
+function [angles, planes, consistent] = eliminate(forms)
+    % The isolated points, with no starting guess; the planes; and whether the points passed the
+    % tests that a full list must pass. A plane is a phi at which the error does not depend on b
+    % and c. Symmetric targets have two, and curves of stationary points in them.
+    phi = trigonometric_roots(@(at) eliminant(forms, at), 18);
+    % Nearly symmetric targets crowd eight roots together, where the eliminant is tiny.
+    for width = [0.25 0.025 0.0025]
+        phi = zoom_on_crowds(forms, phi, width);
+    end
+    % A plane is a root of multiplicity eight: a crowd that no zoom spreads out.
+    is_plane = abs(imag(phi)) < 1e-3 & count_near(phi, phi, 1e-3) >= 6;
+    planes = crowd_centres(phi(is_plane, 1), 2e-3);
+    phi = phi(~is_plane, 1);
+    four_tap_phi = trigonometric_roots(@(at) bwt8.four_tap_points(forms, at), 2);
 
     % Rounding pushes multiple roots off the real line, so the nearly real ones are tried too.
     starts = [
-        lift(forms, real(nearly_real(main_roots, 0.05)))
-        lift_four_tap(forms, real(nearly_real(four_tap_roots, 0.05)))
+        lift(forms, real(nearly_real(phi, 0.05)))
+        lift_four_tap(forms, real(nearly_real(four_tap_phi, 0.05)))
     ];
     angles = distinct(newton(forms, bwt8.angles_of(starts)));
-    complete = looks_complete(forms, angles, main_roots, four_tap_roots);
+    consistent = looks_complete(forms, angles, phi, four_tap_phi);
 end
 
 function polished = newton(forms, angles)
@@ -1626,14 +1629,65 @@ function angles = distinct(angles)
     angles = angles(~repeats, :);
 end
 
-function phi = trigonometric_roots(samples, values, weight, degree)
-    % The complex roots of the Fourier sum of this degree that, times the weight, has these values.
-    phases = samples * (0:degree);
-    series = pinv([cos(phases), sin(phases(:, 2:end))] .* weight) * values;
-    half = (series(2:degree + 1) - 1i * series(degree + 2:end)) / 2;
-    % Symmetric targets have a lower degree; what is left above it is rounding.
-    half = half(1:max([0; find(abs(half) > 1e-13 * max(abs(series)))]), 1);
-    phi = -1i * log(reshape(roots([flipud(half); series(1); conj(half)]), [], 1));
+function values = eliminant(forms, phi)
+    [matrices, extraneous] = bwt8.dixon_matrix(forms, phi);
+    extraneous(extraneous == 0) = Inf;
+    values = arrayfun(@(k) det(matrices(:, :, k)), (1:numel(phi))') ./ extraneous;
+end
+
+function phi = trigonometric_roots(fourier_sum, degree)
+    % The complex roots of a Fourier sum of this degree, from its samples.
+    offset = 0.0123;  % keeps the samples off the special angles of special targets
+    spectrum = fft(fourier_sum(offset + 2 * pi * (0:2 * degree)' / (2 * degree + 1)));
+    % Some targets have a lower degree; what is left above it is rounding.
+    spectrum = trimmed(spectrum(1:degree + 1), 1e-13);
+    phasors = roots([flipud(spectrum); conj(spectrum(2:end, 1))]);
+    phi = offset - 1i * log(reshape(phasors, [], 1));
+end
+
+function series = trimmed(series, share)
+    series = series(1:max([1; find(abs(series) > share * max(abs(series)))]), 1);
+end
+
+function phi = zoom_on_crowds(forms, phi, width)
+    % Find crowded roots again, from samples within the width of each crowd.
+    reach = 0.6 * width;
+    crowded = abs(imag(phi)) < reach & count_near(phi, phi, reach) >= 6;
+    centres = crowd_centres(phi(crowded, 1), width);
+    for k = 1:numel(centres)
+        local = local_roots(forms, centres(k), width);
+        others = phi(abs(offsets(phi, centres(k))) > 0.99 * reach, 1);
+        phi = [others; centres(k) + local(abs(local) < reach, 1)];
+    end
+end
+
+function centres = crowd_centres(phi, width)
+    % The mean of each crowd, which rounding moves far less than it does the roots.
+    gaps = offsets(phi.', phi);
+    near = abs(gaps) < width;
+    centres = real(phi + sum(near .* gaps, 2) ./ sum(near, 2));
+    centres = centres(~any(tril(near, -1), 2), 1);
+end
+
+function local = local_roots(forms, centre, width)
+    % Offsets from the centre of the roots of the eliminant's Chebyshev interpolant there.
+    nodes = pi * (0.5:27)' / 27;
+    series = trimmed(cos(nodes * (0:26)) \ eliminant(forms, centre + width * cos(nodes)), 1e-14);
+    % Multiplying by x, in the Chebyshev basis and modulo the series, has the roots as eigenvalues.
+    degree = numel(series) - 1;
+    shift = (abs((1:degree)' - (1:degree + 1)) == 1) .* (1 + ((1:degree)' == 1)) / 2;
+    colleague = shift(:, 1:degree) - shift(:, end) * series(1:degree, 1)' / series(end);
+    local = width * reshape(eig(colleague), [], 1);
+end
+
+function gaps = offsets(phi, centre)
+    % phi - centre, the short way round the circle.
+    gaps = phi - centre;
+    gaps = gaps - 2 * pi * round(real(gaps) / (2 * pi));
+end
+
+function counts = count_near(centres, others, distance)
+    counts = sum(abs(offsets(others.', centres)) < distance, 2);
 end
 
 function phi = nearly_real(phi, within)
@@ -1663,38 +1717,39 @@ function phases = lift_four_tap(forms, phi)
     phases = [kron(phi, ones(3, 1)), reshape(permute(b_and_c, [1 3 2]), [], 2)];
 end
 
-function complete = looks_complete(forms, angles, main_roots, four_tap_roots)
+function complete = looks_complete(forms, angles, phi, four_tap_phi)
     % Each real root has its points, none is degenerate, and the kinds fit those of a 3-torus.
-    near = @(centres, others, distance) sum(2 * abs(sin((centres - others.') / 2)) < distance, 2);
     phases = bwt8.phases_of(angles);
     bends = curvatures(forms, angles);
     counts = sum(sum(bends < 0, 2) == 0:3, 1);
-    % A curve of stationary points shows as a root of multiplicity eight, which rounding blurs.
-    complete = all(near(nearly_real(main_roots, 1e-6), phases(:, 1), 1e-3) >= 1) ...
-        && all(near(nearly_real(four_tap_roots, 1e-6), phases(:, 1), 1e-6) >= 3) ...
-        && all(near(nearly_real(main_roots, 0.1), main_roots, 0.2) < 8) ...
-        && all(abs(bends(:)) > 1e-3) ...
+    complete = all(count_near(nearly_real(phi, 1e-6), phases(:, 1), 1e-3) >= 1) ...
+        && all(count_near(nearly_real(four_tap_phi, 1e-6), phases(:, 1), 1e-6) >= 3) ...
+        && all(abs(bends(:)) > 1e-5) ...
         && all(counts >= [1 3 3 1]) ...
         && counts * [1; -1; 1; -1] == 0;
 end
 
 function [angles, doubt] = find_points(~, forms)
-    % Eliminate. Where that leaves doubt, search for isolated points and for the least error.
-    [angles, complete] = stationary_angles(forms);
-    doubt = '';
-    if complete
-        return
-    end
+    % Eliminate, and check that by a search. In doubt, also bound the least error.
+    [eliminated, planes, consistent] = eliminate(forms);
     sweep = lift(forms, ((0:95)' + 0.3) * 2 * pi / 96);
     starts = bwt8.angles_of([sweep; cell_centres(10)]);
-    angles = isolated(forms, [angles; wander(forms, starts)]);
+    angles = isolated(forms, [eliminated; wander(forms, starts)]);
+    if consistent && isempty(planes) && size(angles, 1) == size(eliminated, 1)
+        angles = eliminated;
+        doubt = '';
+        return
+    end
     lowest = global_minimum(forms);
     if all(bwt8.relative_error(forms, lowest) < bwt8.relative_error(forms, angles) - 1e-13)
         angles = [wrap(lowest); angles];
     end
-    doubt = ['the target is symmetric or nearly so; the list has the least error and the ', ...
-        'isolated points that a search found, but no curves of stationary points or ', ...
-        'degenerate ones'];
+    cause = 'the target is symmetric or nearly so';
+    if isempty(planes)
+        cause = 'elimination failed a test';
+    end
+    doubt = [cause, '; the list has the least error and the isolated points that were found, ', ...
+        'but no curves of stationary points and no degenerate ones'];
 end
 
 function phases = cell_centres(count)

@@ -402,9 +402,9 @@ def solve(target: ArrayLike) -> tuple[list[Point], str]:
     target = target.astype(np.float64)
     scaled = target / (np.abs(target).max() or 1)
     forms = linear_forms(scaled)
-    if np.abs(forms).max() < 1e-13:
+    if np.abs(forms).max() < 1e-10:
         forms, angles = 0 * forms, np.zeros((1, 1))
-        doubt = "every bank has the same error, so every point is stationary; this is one of them"
+        doubt = "every bank has the same error, within rounding; this is one of them"
     else:
         forms = forms / np.abs(forms).max()
         angles, doubt = _find_points(scaled, forms)

@@ -1586,11 +1586,14 @@ def eliminate(forms: Array) -> tuple[Array, Array, bool]:
     """
     roots = _trigonometric_roots(_eliminant(forms, _grid(ELIMINANT_DEGREE)))
     # Nearly symmetric targets crowd eight roots together, where the eliminant is tiny.
-    for width in (0.25, 0.025, 0.0025):
+    planes = np.zeros(0)
+    for width in (0.25, 0.025, 0.0025, 0.00025):
         roots = _zoom_on_crowds(forms, roots, width)
-    # A plane is a root of multiplicity eight: a crowd that no zoom spreads out.
-    is_plane = (np.abs(roots.imag) < 1e-3) & (_count_near(roots, roots, 1e-3) >= 6)
-    planes, roots = roots[is_plane], roots[~is_plane]
+        # A plane is a root of multiplicity eight, at which the whole quintic vanishes.
+        for centre in _crowd_centres(roots, 0.06 * width):
+            if np.abs(quintic(forms, centre)).max() < 1e-27:
+                planes = np.append(planes, centre)
+                roots = roots[np.abs(_offsets(roots, centre)) > 0.06 * width]
     four_tap_roots = _trigonometric_roots(four_tap_points(forms, _grid(2))[0])
 
     # Rounding pushes multiple roots off the real line, so the nearly real ones are tried too.
@@ -1599,7 +1602,8 @@ def eliminate(forms: Array) -> tuple[Array, Array, bool]:
         _lift_four_tap(forms, four_tap_roots.real[np.abs(four_tap_roots.imag) < 0.05]),
     ]
     angles = distinct(newton(forms, angles_of(np.concatenate(starts))))
-    return angles, _crowd_centres(planes, 2e-3), _looks_complete(forms, angles, roots, four_tap_roots)
+    consistent = _looks_complete(forms, angles, roots, four_tap_roots)
+    return angles, planes, consistent
 
 
 def newton(forms: Array, angles: Array) -> Array:
@@ -1652,19 +1656,19 @@ def _trigonometric_roots(samples: Array) -> Roots:
 def _zoom_on_crowds(forms: Array, roots: Roots, width: float) -> Roots:
     """Find crowded roots again, from samples within `width` of each crowd."""
     reach = 0.6 * width
-    crowds = roots[(np.abs(roots.imag) < reach) & (_count_near(roots, roots, reach) >= 6)]
-    for centre in _crowd_centres(crowds, width):
+    for centre in _crowd_centres(roots, reach):
         local = _local_roots(forms, centre, width)
         others = roots[np.abs(_offsets(roots, centre)) > 0.99 * reach]
         roots = np.concatenate([others, centre + local[np.abs(local) < reach]])
     return roots
 
 
-def _crowd_centres(roots: Roots, width: float) -> Array:
-    """The mean of each crowd, which rounding moves far less than it does the roots."""
-    offsets = _offsets(roots, roots[:, None])
-    close = np.abs(offsets) < width
-    centres: Array = (roots + (close * offsets).sum(axis=1) / close.sum(axis=1)).real
+def _crowd_centres(roots: Roots, reach: float) -> Array:
+    """The mean of each crowd near the real line; rounding moves it far less than the roots."""
+    crowded = roots[(np.abs(roots.imag) < reach) & (_count_near(roots, roots, reach) >= 6)]
+    offsets = _offsets(crowded, crowded[:, None])
+    close = np.abs(offsets) < 2 * reach
+    centres: Array = (crowded + (close * offsets).sum(axis=1) / close.sum(axis=1)).real
     return centres[~np.tril(close, -1).any(axis=1)]
 
 
@@ -1715,26 +1719,27 @@ def _looks_complete(forms: Array, angles: Array, roots: Roots, four_tap_roots: R
     return bool(
         np.all(_count_near(roots[np.abs(roots.imag) < 1e-6], phi, 1e-3) >= 1)
         and np.all(_count_near(four_tap_roots[np.abs(four_tap_roots.imag) < 1e-6], phi, 1e-6) >= 3)
-        and np.all(np.abs(curvatures) > 1e-5)
+        and np.all(np.abs(curvatures) > 1e-6)
         and np.all(counts >= [1, 3, 3, 1])
         and counts @ [1, -1, 1, -1] == 0
     )
 
 
 def _find_points(target: Array, forms: Array) -> tuple[Array, str]:
-    """Eliminate. Where that leaves doubt, search for isolated points and for the least error."""
-    angles, looks_complete = stationary_angles(target)
-    if looks_complete:
-        return angles, ""
+    """Eliminate, and check that by a search. In doubt, also bound the least error."""
+    eliminated, planes, consistent = eliminate(forms)
     sweep = _lift(forms, (np.arange(96) + 0.3) * 2 * np.pi / 96)
     starts = angles_of(np.concatenate([sweep, _cell_centres(10)]))
-    angles = _isolated(forms, np.concatenate([angles, _wander(forms, starts)]))
+    angles = _isolated(forms, np.concatenate([eliminated, _wander(forms, starts)]))
+    if consistent and not len(planes) and len(angles) == len(eliminated):
+        return eliminated, ""
     lowest = _global_minimum(forms)
     if np.all(relative_error(forms, lowest) < relative_error(forms, angles) - 1e-13):
         angles = np.concatenate([distinct(lowest), angles])
+    cause = "the target is symmetric or nearly so" if len(planes) else "elimination failed a test"
     return angles, (
-        "the target is symmetric or nearly so; the list has the least error and the isolated "
-        "points that a search found, but no curves of stationary points or degenerate ones"
+        f"{cause}; the list has the least error and the isolated points that were found, "
+        "but no curves of stationary points and no degenerate ones"
     )
 
 
@@ -1827,9 +1832,9 @@ def solve(target: ArrayLike) -> tuple[list[Point], str]:
     target = target.astype(np.float64)
     scaled = target / (np.abs(target).max() or 1)
     forms = linear_forms(scaled)
-    if np.abs(forms).max() < 1e-13:
+    if np.abs(forms).max() < 1e-10:
         forms, angles = 0 * forms, np.zeros((1, 3))
-        doubt = "every bank has the same error, so every point is stationary; this is one of them"
+        doubt = "every bank has the same error, within rounding; this is one of them"
     else:
         forms = forms / np.abs(forms).max()
         angles, doubt = _find_points(scaled, forms)
