@@ -1,0 +1,185 @@
+"""``symbwt validate``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
+from symbwt.cli.reading import table_options
+from symbwt.errors import SymbwtError
+from symbwt.validation import GROUPS
+
+if TYPE_CHECKING:
+    from symbwt.files.options import ReadOptions
+    from symbwt.validation.check import Check
+    from symbwt.validation.user_filter import Findings
+
+_MAX_DIGITS = 10_000
+_COLUMNS = "{:<6} {:>9} {:>9}  {}"
+
+
+@click.command()
+@click.argument("file", required=False)
+@click.option(
+    "--images",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Also reproduce the thesis's figures, from its images in this folder.",
+)
+@click.option(
+    "--only",
+    multiple=True,
+    type=click.Choice(list(GROUPS)),
+    help="Run this group of checks alone. Repeat for several.",
+)
+@click.option(
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write a report with figures."
+)
+@click.option(
+    "--digits",
+    type=click.IntRange(1, _MAX_DIGITS),
+    metavar="N",
+    help="Print the orthogonal filter nearest to FILE to N decimals.",
+)
+@click.option("--moments", type=int, help="Vanishing moments that FILE must have.  [default: 1]")
+@click.option("--data", multiple=True, metavar="INPUT", help="Give FILE's gains on this input.")
+@click.option("--size", type=int, help="The size for FILE's gains.  [default: 8]")
+@click.option(
+    "--axis",
+    type=click.Choice(["both", "rows", "columns"]),
+    help="Which way an image in --data is filtered.  [default: both]",
+)
+@json_option
+@table_options
+def command(file: str | None, as_json: bool, read_options: ReadOptions, **options: Any) -> None:
+    """Check symbwt's own results, or a filter.
+
+    Without FILE, each kind of result is compared with an independent one. FILE is a saved design,
+    a file of low-pass taps, or a PyWavelets name. The exit status is 1 if a check fails.
+
+    \b
+    Examples:
+      symbwt validate
+      symbwt validate --images thesis-images --out report
+      symbwt validate taps.txt --digits 30
+    """
+    own = {name: options.pop(name) for name in ("images", "only", "out")}
+    chosen = {name: value for name, value in options.items() if value not in (None, ())}
+    if file is None:
+        if chosen:
+            raise SymbwtError(f"--{next(iter(chosen))} is for checking a filter; name its FILE")
+        checks = _check_package(as_json, **own)
+    elif misplaced := [name for name, value in own.items() if value]:
+        raise SymbwtError(f"--{misplaced[0]} is for symbwt's own checks; leave out it or {file}")
+    else:
+        checks = _check_filter(file, as_json, read_options, chosen)
+    click.get_current_context().exit(0 if all(check.passed for check in checks) else 1)
+
+
+def _check_package(
+    as_json: bool, images: Path | None, only: tuple[str, ...], out: Path | None
+) -> list[Check]:
+    from symbwt.files.atomic import check_outputs, write_files
+    from symbwt.validation import report
+    from symbwt.validation.check import summary
+    from symbwt.validation.suite import Suite
+
+    if "images" in only and images is None:
+        raise SymbwtError(
+            "--only images needs the thesis's images; give their folder with --images"
+        )
+    if out:
+        check_outputs(out / name for name in report.FILE_NAMES)
+    suite = Suite(only, images)
+    for group in suite.groups:
+        if as_json:
+            list(suite.run(group))
+        else:
+            _print_checks(GROUPS[group], suite.run(group))
+    if out:
+        write_files({out / name: content for name, content in report.report_files(suite).items()})
+
+    if as_json:
+        records = [
+            {"group": group} | check.record()
+            for group, checks in suite.results.items()
+            for check in checks
+        ]
+        passed = all(check.passed for check in suite.checks)
+        print_json({"passed": passed, "checks": records, "beyond": list(map(vars, suite.beyond))})
+        return suite.checks
+    for title, headers, rows in report.beyond_tables(suite):
+        print_line(title)
+        print_table(headers, rows)
+        print_line()
+    print_line(summary(suite.checks) + (f"; wrote {out / report.PAGE}" if out else ""))
+    return suite.checks
+
+
+def _print_checks(heading: str, checks: Iterable[Check]) -> None:
+    """Print each check as it finishes, which a table could not."""
+    print_line(_COLUMNS.format("", "deviation", "tolerance", heading).rstrip())
+    for check in checks:
+        line, sides = _COLUMNS.format(*check.cells()), check.sides()
+        if sides and " " not in sides[0] and not check.note:
+            line, sides = f"{line}: printed {sides[0]}, recomputed {sides[1]}", []
+        print_line(line)
+        for label, side in zip(("printed", "recomputed"), sides, strict=False):
+            print_line(_COLUMNS.format("", "", "", f"  {label:<11}{side}"))
+    print_line()
+
+
+def _check_filter(
+    file: str, as_json: bool, read_options: ReadOptions, options: dict[str, Any]
+) -> list[Check]:
+    from symbwt.files.sources import recordings
+    from symbwt.numeric.models import parse_model
+    from symbwt.validation.user_filter import examine, read_filter
+
+    given = read_filter(file, read_options)
+    if data := options.get("data"):
+        model = parse_model(data[0]) if len(data) == 1 else None
+        options["data"] = model or recordings(list(data))
+    found = examine(given, **options)
+    if as_json:
+        print_json(found.record())
+    else:
+        _print_findings(found, wants_taps="digits" in options or "moments" in options)
+    return found.checks
+
+
+def _print_findings(found: Findings, wants_taps: bool) -> None:
+    from symbwt.numeric.gain import decibels
+    from symbwt.solvers.gain_table import gain_text
+
+    given, nearest = found.given, found.nearest
+    decimals = f", to {given.decimals} decimals" if given.decimals else ""
+    print_field("filter", f"{given.name}: {len(given.lowpass)} taps{decimals}")
+    for remark in found.remarks:
+        print_field("note", remark)
+    print_line()
+    _print_checks("", found.checks)
+    print_field("verdict", found.verdict)
+    if nearest is None:
+        return
+    if len(nearest.angles):
+        alpha = "" if found.alpha is None else f" (alpha {found.alpha:.10f})"
+        print_field("angles", " ".join(f"{angle:.10f}" for angle in nearest.angles) + alpha)
+    if gains := found.gains:
+        subband, block = (
+            f"{gain_text(gain)} ({decibels(gain):.4f} dB)"
+            for gain in (gains.gain, gains.block_gain)
+        )
+        print_field("gains", f"subband {subband}, block {block}")
+        print_field("", f"at size {gains.size}, on {gains.data}")
+    if wants_taps or not found.is_exact:
+        which = "the nearest" if nearest.is_minimum else "a close"
+        print_line(
+            f"\n{which} exactly orthogonal filter (sum sqrt(2)), with those angles and gains:"
+        )
+        for tap in nearest.decimals:
+            print_line(" " * (tap[0] != "-") + tap)
