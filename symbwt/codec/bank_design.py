@@ -30,13 +30,13 @@ def design_angles(pixels: NDArray[Any], step: float, start: FloatArray) -> Float
 
     plane = next(opponent_planes(pixels)) / np.float32(_KNEE * step)
     plane = np.pad(plane, [(0, -length % 2**_LEVELS) for length in plane.shape], "symmetric")
-    unit = rate_estimate(plane, lattice_filter(start))[0]
+    unit = rate_estimate(plane, lattice_filter(start)[::-1])[0]
     if not len(start) or unit == 0:
         return start
 
     def objective(angles: FloatArray) -> tuple[float, FloatArray]:
-        rate, _, slope = rate_estimate(plane, lattice_filter(angles))
-        return rate / unit, slope @ lattice_jacobian(angles) / unit
+        rate, _, slope = rate_estimate(plane, lattice_filter(angles)[::-1])
+        return rate / unit, slope[::-1] @ lattice_jacobian(angles) / unit
 
     options = {"maxiter": _ITERATIONS, "maxfun": 2 * _ITERATIONS, "ftol": 1e-6}
     angles: FloatArray = minimize(objective, start, jac=True, method="L-BFGS-B", options=options).x
@@ -60,7 +60,10 @@ def _sampled(length: int) -> NDArray[np.intp]:
 def rate_estimate(
     plane: NDArray[Any], lowpass: FloatArray, levels: int = _LEVELS
 ) -> tuple[float, NDArray[Any], FloatArray]:
-    """The estimate for the periodic detail bands, and its gradients in the plane and the taps."""
+    """The estimate for the periodic detail bands, and its gradients in the plane and the taps.
+
+    The taps are in the order of a stage's rows, which is the reverse of the lattice's.
+    """
     if levels == 0:
         return 0.0, np.zeros_like(plane), np.zeros_like(lowpass)
     down, across = (periodic_stage(lowpass, length).astype(plane.dtype) for length in plane.shape)

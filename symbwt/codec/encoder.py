@@ -141,6 +141,6 @@ def _meet(target: Target, compressor: Compressor) -> Coded:
 def _given_bank(bank: Any) -> Bank:
     if file := bank_file(bank):
         bank = load(file)
-    lowpass = as_lowpass(getattr(bank, "rec_lo", bank))
+    lowpass = as_lowpass(getattr(bank, "dec_lo", bank))
     check_taps(len(lowpass), MAX_TAPS)
     return Bank.nearest(bank.angles if hasattr(bank, "angles") else lattice_angles(lowpass))

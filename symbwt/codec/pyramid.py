@@ -44,7 +44,7 @@ class Transform:
         self.shape = shape
         self.unit = 2.0 ** (_SAMPLE_BITS - depth)  # one grey level, in fixed point
         self._depth = depth
-        stages = OrthogonalStages(lowpass, MATRIX_BITS)
+        stages = OrthogonalStages(lowpass[::-1], MATRIX_BITS)
         self._axes = [list(stages.cascade(length, LEVELS)) for length in shape]
 
     def _stages(self, level: int) -> list[BandedMatrix]:

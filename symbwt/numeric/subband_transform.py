@@ -30,8 +30,9 @@ def subband_transform(
     ----------
     samples : array, 1-D or 2-D
         float32 stays float32, and all else becomes float64.
-    lowpass : taps, stock name or Design
-        The low-pass filter of an orthogonal bank.
+    lowpass : taps, Design, stock name or pywt.Wavelet
+        An orthogonal bank. Taps are convolved with the samples, as PyWavelets' ``dec_lo`` is, so a
+        design acts as its ``to_pywt()``. A name acts as it does in PyWavelets.
     levels : int, optional
         By default as many as leave the low band about as long as the filter, and at least 1.
     boundary : {"orthogonal", "periodic"}
@@ -94,7 +95,9 @@ def inverse_subband_transform(
 
 
 def _orthogonal_taps(lowpass: ArrayLike) -> tuple[float, ...]:
-    taps = as_lowpass(lowpass)
+    """The checked taps in the order of a stage's rows: PyWavelets' ``rec_lo``."""
+    taps = as_lowpass(getattr(lowpass, "dec_lo", lowpass))
+    taps = taps if isinstance(lowpass, str) else taps[::-1]
     products = np.correlate(taps, taps, "full")[len(taps) - 1 :: 2]
     products[0] -= 1
     error = np.abs(products).max()

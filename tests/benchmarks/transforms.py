@@ -9,7 +9,6 @@ import scipy.fft
 from symbwt.cli.console import print_table
 from symbwt.numeric.block_transform import block_transform, inverse_block_transform
 from symbwt.numeric.matching import matched_matrix
-from symbwt.numeric.stock import stock_lowpass
 from symbwt.numeric.subband_transform import inverse_subband_transform, subband_transform
 from tests.benchmarks.measure import best_seconds
 
@@ -28,7 +27,7 @@ def subband_rows(samples):
     if samples.ndim == 2:
         split, merge = pywt.wavedec2, pywt.waverec2
     for name in ("db2", "db4", "coif3"):
-        lowpass = stock_lowpass(name)
+        lowpass = pywt.Wavelet(name).dec_lo
         peer = partial(split, samples, name, "periodization", LEVELS)
         peer_inverse = partial(merge, peer(), name, "periodization")
         for boundary in ("periodic", "orthogonal"):

@@ -49,7 +49,7 @@ def test_new_files_follow_the_format_page(seed):
 
 def test_every_entry_of_the_tables_is_frozen():
     digest = hashlib.sha256(json.dumps(TABLES).encode()).hexdigest()
-    assert digest == "fdb285d86870932e965cedd2cf82c110e27898b077d87ec79c3158b2a02a9a7a"
+    assert digest == "ca3b63979d14e251d4dd958bc31dda706075323148e622f0af26d08c2e7018d4"
 
 
 def test_other_blas_kernels_give_the_same_pixels():

@@ -22,7 +22,7 @@ def reference_decode(blob, reduce=0):
     assert (magic, version, length) == (b"\x89SBW", 1, len(blob))
     assert zlib.crc32(blob[:-4]) == int.from_bytes(blob[-4:])
     channels, depth = kind % 128, 16 if kind >= 128 else 8
-    h, data = taps_of(struct.unpack_from(f">{count}H", blob, 23)), blob[23 + 2 * count : -4]
+    h, data = taps_of(struct.unpack_from(f">{count}H", blob, 23))[::-1], blob[23 + 2 * count : -4]
     alpha = []
     if channels in (2, 4):
         end = 4 + int.from_bytes(data[:4])
