@@ -1,42 +1,161 @@
 """``symbwt derive``."""
 
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from symbwt.cli.console import json_option, print_json, print_line
+from symbwt.cli.console import json_option, print_json, print_line, progress
+from symbwt.errors import SymbwtError, warn
+
+if TYPE_CHECKING:
+    from symbwt.emit.derived import Derived
+    from symbwt.emit.destination import Destination
+    from symbwt.symbolic.derivation import Derivation
+
+_DIFF_LINES = 40
+_PROBLEMS = {"stale": "stale", "missing": "missing", "left_over": "left over"}
 
 
 @click.command("derive")
-@click.option("--out", type=click.Path(path_type=Path), help="Write into this folder.")
-@click.option("--check", is_flag=True, help="Write nothing; fail if a file is stale.")
+@click.option("--out", type=click.Path(), metavar="DIR", help="Write into this folder.")
+@click.option("--check", is_flag=True, help="Write nothing; fail, with a diff, if a file differs.")
+@click.option("--size", type=int, help="Derive one inversion, of this size: 2, 4, 8, 16 or 32.")
+@click.option("--taps", type=int, help="Its filter length: even, 2 to 32.  [default: the size]")
+@click.option("--matching", help="Its matching: fixed, none, or like 'columns=4,1,3,2 signs=++-+'.")
+@click.option("--pdf", is_flag=True, help="Also compile the notes with pdflatex.")
 @json_option
 @click.pass_context
-def command(ctx: click.Context, out: Path | None, check: bool, as_json: bool) -> None:
-    """Redo the derivations, prove them, and write the code.
+def command(
+    ctx: click.Context, /, out: str | None, check: bool, pdf: bool, as_json: bool, **choice: Any
+) -> None:
+    """Redo the derivations, check each step, and write LaTeX notes and solvers.
+
+    The notes go to DIR/derivations, and solvers in Python, MATLAB and C to DIR/solvers. DIR is the
+    current folder unless given; in a source checkout, the committed files are refreshed instead.
 
     \b
-    Example:
+    Examples:
+      symbwt derive --out paper --pdf
+      symbwt derive --size 4 --matching 'columns=1,4,2,3' --out mine
       symbwt derive --check
     """
-    from symbwt.emit import catalogue
-    from symbwt.files.atomic import write_files
+    from symbwt.emit.derived import Problem, everything
+    from symbwt.emit.destination import choose_destination
+    from symbwt.emit.latex.pdf import find_pdflatex
+    from symbwt.files.atomic import check_outputs
 
-    folder = (out or Path(__file__).parents[2]) / "symbwt" / "generated"
-    failed = [
-        f"{name}: {step.name}"
-        for name in catalogue.DERIVATIONS
-        for step in catalogue.derivation(name).failures()
-    ]
-    files = {folder / name: text for name, text in catalogue.runtime_modules().items()}
-    stale = [p for p, text in files.items() if not p.is_file() or p.read_bytes() != text.encode()]
-    if not check and not failed:
-        write_files({path: files[path] for path in stale})
+    if check and pdf:
+        raise SymbwtError("--check writes nothing, so it cannot be given with --pdf")
+    if pdf:
+        find_pdflatex()
+    is_custom = any(value is not None for value in choice.values())
+    problem = Problem.checked(**choice) if is_custom else None
+    destination = choose_destination(out, is_custom, check)
+    if not check:
+        check_outputs(folder / "any" for folder in destination.folders)
+
+    derived = problem.derived() if problem else everything()
+    checks, failed = _run_checks(derived.derivations)
+    files = {} if failed else _files(derived, destination)
+    problems, diffs = _compare(files, destination) if check else ({}, {})
+    written = [] if check or failed else _write(files, destination, pdf)
+    if written and problem and not problem.is_solved:
+        warn(
+            "stand-alone solvers exist for sizes 4 and 8 with as many taps; only notes were written"
+        )
+
+    names = [derivation.name for derivation in derived.derivations]
     if as_json:
-        print_json({"failed": failed, "stale": list(map(str, stale))})
+        lists = {key: problems.get(key, []) for key in _PROBLEMS} | {"written": written}
+        record = {"derivations": names, "checks": checks, "failed": failed}
+        print_json(record | {key: list(map(str, paths)) for key, paths in lists.items()})
     else:
-        for step in failed:
-            print_line(f"not proved: {step}")
-        for path in stale:
-            print_line(f"{'stale' if check or failed else 'wrote'}: {path}")
-    ctx.exit(1 if failed or (check and stale) else 0)
+        print_line(f"{checks - len(failed)} of {checks} checks hold, in {', '.join(names)}")
+        for failure in failed:
+            print_line("failed: {derivation}, step {step!r}: {claim}".format(**failure))
+        if check and not failed:
+            _print_differences(problems, diffs, len(files))
+        _print_written(written, destination)
+    ctx.exit(1 if failed or diffs else 0)
+
+
+def _run_checks(derivations: Sequence[Derivation]) -> tuple[int, list[dict[str, str]]]:
+    """How many checks there are, and those that fail."""
+    checks = [(each.name, s.name, s.check) for each in derivations for s in each if s.check]
+    return len(checks), [
+        {"derivation": name, "step": step, "claim": check.claim}
+        for name, step, check in progress(checks, "Checking")
+        if not check.holds()
+    ]
+
+
+def _files(derived: Derived, destination: Destination) -> dict[Path, str]:
+    from symbwt.emit.catalogue import runtime_modules
+
+    kinds = (
+        (destination.notes, derived.notes),
+        (destination.solvers, derived.solvers.copy),
+        (destination.runtime, runtime_modules),
+    )
+    return {
+        folder / name: text for folder, texts in kinds if folder for name, text in texts().items()
+    }
+
+
+def _compare(
+    files: Mapping[Path, str], destination: Destination
+) -> tuple[dict[str, list[Path]], dict[Path, str]]:
+    from symbwt.emit.destination import diff, differences
+
+    diffs = dict(differences(files))
+    problems = {
+        "stale": [path for path in diffs if path.is_file()],
+        "missing": [path for path in diffs if not path.is_file()],
+        "left_over": destination.left_over(files),
+    }
+    for path in problems["left_over"]:
+        diffs[path] = diff(path, path.read_text("utf-8", "replace"), None)
+    return problems, diffs
+
+
+def _write(files: Mapping[Path, str], destination: Destination, pdf: bool) -> list[Path]:
+    from symbwt.emit.latex.pdf import typeset
+    from symbwt.files.atomic import write_files
+    from symbwt.files.paths import listed
+
+    contents: dict[Path, str | bytes] = dict(files)
+    documents = [path for path in files if pdf and path.parent == destination.notes]
+    for path in documents:
+        contents[path.with_suffix(".pdf")] = typeset(path.name, {path.name: files[path]}).pdf
+    write_files(contents)
+    if left_over := [str(path) for path in destination.left_over(files)]:
+        warn(f"nothing prints {listed(left_over)}; --check fails until such files are removed")
+    return list(contents)
+
+
+def _print_differences(
+    problems: Mapping[str, Sequence[Path]], diffs: Mapping[Path, str], compared: int
+) -> None:
+    for key, paths in problems.items():
+        for path in paths:
+            lines = diffs[path].splitlines()
+            print_line(f"{_PROBLEMS[key]}: {path}")
+            for line in lines[:_DIFF_LINES]:
+                print_line(f"  {line}")
+            if len(lines) > _DIFF_LINES:
+                print_line(f"  ... and {len(lines) - _DIFF_LINES} more lines")
+    if problems["stale"] or problems["missing"]:
+        print_line("run the same command without --check to print the files again")
+    if not diffs:
+        print_line(f"all {compared} files are up to date")
+
+
+def _print_written(written: Sequence[Path], destination: Destination) -> None:
+    folders = (f for path in written for f in destination.folders if path.is_relative_to(f))
+    for folder, count in Counter(folders).items():
+        print_line(f"wrote {count} files in {folder}")

@@ -24,11 +24,13 @@ def ar1_derivation() -> Derivation:
     derivation = Derivation(
         "ar1",
         "Four taps on a first-order autoregressive signal",
-        r"For the autocorrelation $\rho^{|k|}$ with $-1 < \rho < 1$, both designs have closed forms "
-        r"at size four. The bank nearest to the KLT moves with $\rho$. The bank of largest subband "
-        r"gain does not: it is Daubechies' for every $\rho \ne 0$.",
+        r"For the autocorrelation $\rho^{|k|}$ with $-1 < \rho < 1$, both designs have closed "
+        r"forms at size four. The bank nearest to the KLT moves with $\rho$. The bank of largest "
+        r"subband gain does not: it is Daubechies' for every $\rho \ne 0$.",
     )
+    derivation.section("The bank nearest to the KLT")
     _add_inversion_angle(derivation)
+    derivation.section("The bank of largest gain")
     lattice.add_filter_steps(derivation, 4)
     lags = [RHO**lag for lag in range(span(4, 4))]
     add_stationary_steps(derivation, lags, r"With the autocorrelation $\rho^{|k|}$", defines=True)
@@ -50,7 +52,7 @@ def _add_inversion_angle(derivation: Derivation) -> None:
         sp.Symbol("M"),
         blocks[-1],
         Check(
-            "the kinds alternate, symmetric first for 0 < rho < 1 and last for -1 < rho < 0",
+            r"the kinds alternate, symmetric first for $0 < \rho < 1$ and last for $-1 < \rho < 0$",
             lambda: (
                 vanishes(halves[1].T * moments * halves[-1])
                 and _interlace(blocks[1], blocks[-1], 0, 1)
@@ -67,11 +69,11 @@ def _add_inversion_angle(derivation: Derivation) -> None:
     derivation.add(
         "rotation",
         r"Rows 2 and 4 have $(x, y) = (\cos\phi, \sin\phi)$ and $(\sin\phi, -\cos\phi)$, where "
-        r"$\phi$ is the rotation that makes $M$ diagonal with the larger eigenvalue first.",
+        r"$\phi$ is the rotation that makes $M$ diagonal with the larger eigenvalue first:",
         phi,
         sp.atan(solved) / 2,
         Check(
-            "for 0 < rho < 1 this diagonalises M, in falling order and with positive first entries",
+            r"for $\rho > 0$ this diagonalises $M$, in falling order, with positive first entries",
             lambda: (
                 sp.cancel(turned[0, 1].subs(along)) == 0
                 and _positive((turned[0, 0] - turned[1, 1]).subs(along), 0, 1)
@@ -93,22 +95,22 @@ def _add_inversion_angle(derivation: Derivation) -> None:
     derivation.add(
         "inversion angle",
         r"The closed form of the $4 \times 4$ inversion, under the fixed matching, reads these two "
-        r"rows alone. For $0 < \rho < 1$ it gives the angle below, which tends to the DCT's "
-        r"$3\pi/8$ as $\rho \to 1$.",
+        r"rows alone. For $0 < \rho < 1$ it gives",
         ALPHA,
         sp.arg(start) + derivation.expand(phi),
         Check(
-            "the arctangent's two arguments turn with phi",
+            r"the arctangent's two arguments turn with $\phi$",
             lambda: vanishes(phasor - start * (sp.cos(phi) + sp.I * sp.sin(phi))),
         ),
         needs=["rotation"],
+        remark=r"which tends to the DCT's $3\pi/8$ as $\rho \to 1$.",
         defines=False,
     )
     free = sp.Matrix(2, 2, sp.symbols("x:4", real=True))
     derivation.add(
         "negative rho",
-        r"For $\rho < 0$, rows 2 and 4 are symmetric instead. Both sums of the closed form then "
-        r"vanish, and under this matching every $\alpha$ is equally near.",
+        r"For $\rho < 0$, rows 2 and 4 are symmetric instead. The two sums of the target's "
+        r"entries on which the closed form depends then vanish,",
         inversion["forms"].symbol,
         [0, 0],
         Check(
@@ -117,6 +119,7 @@ def _add_inversion_angle(derivation: Derivation) -> None:
         ),
         needs=["antisymmetric block"],
         defines=False,
+        remark=r"and under this matching every $\alpha$ is equally near.",
     )
 
 
@@ -167,16 +170,17 @@ def _add_maximum(derivation: Derivation) -> None:
     derivation.add(
         "monotony",
         rf"As $\cos\alpha$ runs over $[-1, 1]$, $u$ covers $[{sp.latex(low)}, {sp.latex(high)}]$. "
-        rf"In the derivative below, $Q$ is a polynomial of degree {degrees[0]} in $\rho^2$ and "
-        rf"{degrees[1]} in $u$. None of its Bernstein coefficients over that interval and "
-        r"$0 \le \rho^2 \le 1$ is negative, and not all are zero, so it is positive inside.",
+        "The derivative of the product factors as",
         sp.Derivative(sp.Mul(*VARIANCES), OUTER_PRODUCT, evaluate=False),
         common * sp.Function("Q")(RHO**2, OUTER_PRODUCT),
         Check(
-            "the product of the variances rises with u for every rho other than 0",
+            r"the product of the variances rises with $u$ for every $\rho \ne 0$",
             lambda: is_positive_inside(polynomial),
         ),
         needs=["stationary variances"],
+        remark=rf"where $Q$ is a polynomial of degree {degrees[0]} in $\rho^2$ and {degrees[1]} in "
+        r"$u$. None of its Bernstein coefficients over that interval and $0 \le \rho^2 \le 1$ is "
+        "negative, and not all are zero, so it is positive inside.",
     )
     best = sp.acos(vertex)
     taps = lattice.in_alpha(lattice.lowpass(4)).subs(ALPHA, best)
@@ -184,15 +188,15 @@ def _add_maximum(derivation: Derivation) -> None:
     derivation.add(
         "maximum",
         rf"So for every $\rho \ne 0$ the gain is largest where $u$ is least, at "
-        rf"$\cos\alpha = {sp.latex(vertex)}$ and nowhere else. That is Daubechies' filter db2 or "
-        r"its reversal. At $\rho = 0$ every bank has gain 1.",
+        rf"$\cos\alpha = {sp.latex(vertex)}$ and nowhere else; up to reversal, at",
         ALPHA,
         best,
         Check(
-            "u is least there, and the filter has two vanishing moments",
+            "$u$ is least there, and the filter has two vanishing moments",
             lambda: outer_product().subs(ALPHA, best) == low and sp.expand(first_moment) == 0,
         ),
         needs=["monotony", "gain"],
+        remark=r"That is Daubechies' filter db2. (At $\rho = 0$ every bank has gain 1.)",
         defines=False,
     )
     derivation.add(

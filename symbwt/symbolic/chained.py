@@ -15,7 +15,7 @@ import sympy as sp
 from symbwt.conventions import Matching
 from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Check, Derivation
-from symbwt.symbolic.matched import ERROR, apply_matching, describe, target_matrix
+from symbwt.symbolic.matched import ERROR, add_error_step, apply_matching, describe, target_matrix
 from symbwt.symbolic.tree import bands, stage_matrix, subband_tree
 from symbwt.symbolic.trig import vanishes
 
@@ -29,9 +29,12 @@ def chained_derivation(matching: Matching, taps: int, hessian: bool = True) -> D
         f"inversion{size}_{taps}taps",
         rf"The ${size} \times {size}$ inversion error for {taps} taps",
         "The error and its derivatives in the lattice angles are built stage by stage. No closed "
-        "form is known for their stationary points, which are found by a search.",
+        "form is known for their stationary points, which are found by a search. A superscript "
+        "in brackets lists the angles in which a quantity is differentiated.",
     )
+    derivation.section("The filter")
     lowpass = _add_lattice(derivation, angles)
+    derivation.section("The block transform")
     matrix = apply_matching(_add_tree(derivation, lowpass, size), matching)
     chain = [step.name for step in derivation]
     derivation.add(
@@ -41,13 +44,7 @@ def chained_derivation(matching: Matching, taps: int, hessian: bool = True) -> D
         matrix,
     )
     target = target_matrix(size)
-    derivation.add(
-        "error",
-        r"The error against a target $K = (k_{ij})$ is the sum of the squared differences.",
-        ERROR,
-        sp.Add(*(difference**2 for difference in target - matrix)),
-        needs=["matrix"],
-    )
+    add_error_step(derivation, matrix)
     at = {"target": target, "angles": list(angles)}
     derivation.add_kernel(
         "matrix", "The matched BWT matrix.", {"angles": at["angles"]}, {"matrix": "matrix"}
@@ -58,6 +55,7 @@ def chained_derivation(matching: Matching, taps: int, hessian: bool = True) -> D
         # B is orthogonal, so the error is a constant less twice this inner product.
         varying = -2 * sp.Add(*target.multiply_elementwise(matrix))
         for order in (1, 2) if hessian else (1,):
+            derivation.section(("Its gradient", "Its Hessian")[order - 1])
             slopes.add_steps(order, varying)
             name = ("gradient", "hessian")[order - 1]
             derivation.add_kernel(name, f"The error's {name} in the angles.", at, {name: name})
@@ -69,7 +67,7 @@ def _add_lattice(derivation: Derivation, angles: Sequence[sp.Symbol]) -> list[sp
     last = sp.Symbol(f"theta{count}", real=True)
     derivation.add(
         "closing angle",
-        r"The angles of the lattice sum to $\pi/4$, which gives the filter a zero at $z = -1$.",
+        r"The angles of the lattice sum to $\pi/4$, which gives the filter a zero at $z = -1$:",
         last,
         lattice.closing_angle(angles),
     )
@@ -81,11 +79,13 @@ def _add_lattice(derivation: Derivation, angles: Sequence[sp.Symbol]) -> list[sp
             taps = list(pairs * rotation)
         is_last = number == count
         names = lattice.tap_symbols(2 * number, "h" if is_last else f"h{number}_")
+        if not is_last:
+            derivation.notation |= {name: f"h_{{{number},{k}}}" for k, name in enumerate(names)}
         derivation.add(
             "lowpass" if is_last else f"lattice stage {number}",
-            "The first row of the last rotation is a filter of two taps."
+            "The first row of the last rotation is a filter of two taps:"
             if number == 1
-            else f"Delaying the odd taps and rotating each pair gives {2 * number} taps.",
+            else f"Delaying the odd taps and rotating each pair gives {2 * number} taps:",
             names,
             taps,
             Check(
@@ -115,10 +115,15 @@ def _add_tree(derivation: Derivation, lowpass: list[sp.Expr], size: int) -> sp.M
             shifted = sp.Matrix([np.roll(list(parent), i * hop) for i in range(period)])
             values += list(folded[node[-1]] * shifted)
             first_rows[node] = sp.Matrix([sp.symbols(f"{node}_:{size}", real=True)])
+            for j, name in enumerate(first_rows[node]):
+                derivation.notation[name] = rf"y_{{\mathrm{{{node}}},{j}}}"
         derivation.add(
             f"tree stage {depth}",
-            f"Stage {depth} of the tree filters a signal of period {period} with $h$ and with its "
-            "alternating flip. The first output of each band responds to an impulse at $j$ with",
+            f"Stage 1 of the subband tree filters a signal of period {period} with $h$ and with "
+            "its alternating flip. The first output of band $b$ responds to an impulse at $j$ "
+            "with $y_{b,j}$, where"
+            if depth == 1
+            else f"Stage {depth} splits each band again, at period {period}:",
             [name for node in nodes for name in first_rows[node]],
             values,
         )
@@ -152,8 +157,8 @@ class _Derivatives:
             if named:
                 self._derivation.add(
                     f"{step}, derivative {order}",
-                    f"The product rule gives the {('first', 'second')[order - 1]} derivatives of "
-                    f"the {step}; a superscript lists the angles.",
+                    f"The {('first', 'second')[order - 1]} derivatives of "
+                    rf"\eqref{{{step}}} are",
                     [name for name, _ in named],
                     [value for _, value in named],
                 )
@@ -161,7 +166,8 @@ class _Derivatives:
         if order == 1:
             self._derivation.add(
                 "gradient",
-                r"Because $B$ is orthogonal, the error is a constant less $2\langle K, B \rangle$.",
+                r"Because $B$ is orthogonal, the error is a constant less $2 \sum k_{ij} B_{ij}$, "
+                "so",
                 [sp.Derivative(ERROR, angle, evaluate=False) for angle in self._angles],
                 first,
             )
@@ -170,7 +176,7 @@ class _Derivatives:
                 [self._differentiate(first[min(i, j)], max(i, j)) for j in indices] for i in indices
             ]
             name = sp.MatrixSymbol("H", len(first), len(first))
-            self._derivation.add("hessian", "Its Hessian follows in the same way.", name, hessian)
+            self._derivation.add("hessian", "The Hessian of the error is then", name, hessian)
 
     def _name(
         self, symbol: sp.Symbol, value: sp.Expr, by: Order
@@ -181,7 +187,8 @@ class _Derivatives:
         if not result.is_number:
             name = sp.Symbol(f"{symbol}__{'_'.join(str(j + 1) for j in by)}", real=True)
             listed = ",".join(str(j + 1) for j in by)
-            self._derivation.notation[name] = f"{sp.latex(symbol)}^{{({listed})}}"
+            base = self._derivation.notation.get(symbol) or sp.latex(symbol)
+            self._derivation.notation[name] = f"{base}^{{({listed})}}"
         self._values[symbol, by], self._names[symbol, by] = result, name
         for lower, last in ((by[:-1], by[-1]), (by[1:], by[0])):
             self._of[self._names[symbol, lower] if lower else symbol, last] = name

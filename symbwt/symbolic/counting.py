@@ -29,10 +29,11 @@ def add_counting_steps(derivation: Derivation, forms: Sequence[sp.Symbol]) -> No
     example = dict(zip(forms, EXAMPLE_FORMS, strict=True))
     derivation.add(
         "degree",
-        "Expanded exactly, with the ten forms as symbols, $R$ has no frequency above "
-        rf"{ELIMINANT_DEGREE}. So $e^{{{ELIMINANT_DEGREE} i \phi}} R$ is a polynomial in "
-        r"$e^{i\phi}$, whose roots are the eigenvalues of one companion matrix of order",
-        sp.Symbol("n_R"),
+        r"Expanded exactly, with the ten forms as symbols, $\Psi$ has no frequency above "
+        rf"{ELIMINANT_DEGREE}. So $\exp({ELIMINANT_DEGREE} \mathrm{{i}} \phi) "
+        r"\Psi$ is a polynomial in $\exp(\mathrm{i} \phi)$, whose roots are the eigenvalues of "
+        "one companion matrix of order",
+        sp.Symbol("n_Psi"),
         sp.Integer(2 * ELIMINANT_DEGREE),
         Check(
             f"for every target the eliminant has trigonometric degree at most {ELIMINANT_DEGREE}",
@@ -42,14 +43,13 @@ def add_counting_steps(derivation: Derivation, forms: Sequence[sp.Symbol]) -> No
     )
     derivation.add(
         "count",
-        f"For $m = {EXAMPLE_FORMS}$, rational arithmetic shows that $R$ has "
+        rf"For $m = {EXAMPLE_FORMS}$, rational arithmetic shows that $\Psi$ has "
         f"{2 * ELIMINANT_DEGREE} simple roots, none shared with $X$; that at each of them $D$ has "
-        r"a one-dimensional kernel, whose $(t, u)$ solves the equations; and that $f'$ has four "
-        "simple roots, each with three distinct points. The conditions on $R$, $X$ and $f'$ fail "
-        "only on a proper algebraic subset of targets, and bound the count wherever they hold; "
-        "isolated solutions persist when the target moves. So, outside such a subset, the number "
-        r"of stationary points with complex phases, each modulo $2\pi$, is exactly the following, "
-        "and no target has more isolated ones.",
+        "a one-dimensional kernel, whose $(t, u)$ solves the equations; and that $f'$ has four "
+        r"simple roots, each with three distinct points. The conditions on $\Psi$, $X$ and $f'$ "
+        "fail only on a proper algebraic subset of targets, and bound the count wherever they "
+        "hold; isolated solutions persist when the target moves. So, outside such a subset, the "
+        r"number of stationary points with complex phases, each modulo $2\pi$, is exactly",
         sp.Symbol("n"),
         sp.Integer(SOLUTION_COUNT),
         Check(
@@ -57,6 +57,7 @@ def add_counting_steps(derivation: Derivation, forms: Sequence[sp.Symbol]) -> No
             lambda: count_solutions([f.subs(example) for f in functions]) == SOLUTION_COUNT,
         ),
         needs=["degree", "four-tap points"],
+        remark="and no target has more isolated ones.",
     )
 
 

@@ -131,10 +131,10 @@ def moments_derivation() -> Derivation:
 def _add_solutions(derivation: Derivation, moments: int) -> None:
     system, name = _eliminate(moments), f"db{moments}"
     first, count = system.taps[0], len(system.solutions)
+    derivation.section(f"The banks of {2 * moments} taps")
     derivation.add(
         f"{name} eliminant",
-        f"For {2 * moments} taps, every other tap is a polynomial in $c_0$, and $c_0$ is one of "
-        f"the {count} real roots of",
+        f"Every other tap is a polynomial in $c_0$, which is one of the {count} real roots of",
         system.eliminant.as_expr(),
         0,
         Check(
@@ -152,7 +152,7 @@ def _add_solutions(derivation: Derivation, moments: int) -> None:
     if moments <= 3:
         derivation.add(
             name,
-            f"One root gives Daubechies' filter {name} in radicals, and the other its reversal.",
+            f"One root gives Daubechies' filter {name} in radicals, and the other its reversal:",
             system.taps,
             system.solutions[0].applyfunc(sp.together),
             Check(
@@ -170,7 +170,7 @@ def _add_solutions(derivation: Derivation, moments: int) -> None:
     factored = daubechies_filters(moments, digits)
     for index, label, reason in (
         (0, name, f"The roots can be refined to any precision. One gives the taps of {name},"),
-        (2, f"sym{moments}", "another those of the symlet, and the other two their reversals."),
+        (2, f"sym{moments}", "and another those of the symlet (the other two give the reversals):"),
     ):
         taps = (system.solutions[index] / sp.sqrt(2)).evalf(digits)
         agree = partial(_agree, taps, factored[index], digits - 1)

@@ -1,7 +1,7 @@
 """A derivation: a graph of named steps, from which code and LaTeX are both printed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import networkx as nx
@@ -12,7 +12,7 @@ from symbwt.errors import SymbwtError
 
 @dataclass(frozen=True)
 class Check:
-    """A claim in plain words, and the exact computation that decides it."""
+    """A claim, with LaTeX between dollar signs, and the exact computation that decides it."""
 
     claim: str
     holds: Callable[[], bool]
@@ -34,6 +34,12 @@ class Step:
         The right side.
     check : Check or None
         None only where the step is a definition that claims nothing.
+    remark : str
+        What is said after the equation. In any prose, ``\\eqref{name}`` refers to a step.
+    shown : tuple of (left, right)
+        The same equations in a form that reads better, where they have one.
+    heading : str
+        The title of the section that this step opens, if it opens one.
     """
 
     name: str
@@ -41,6 +47,10 @@ class Step:
     symbol: sp.Basic
     expression: sp.Basic
     check: Check | None
+    remark: str = ""
+    shown: tuple[tuple[sp.Basic, sp.Basic], ...] = ()
+    heading: str = ""
+    notation: Mapping[sp.Symbol, str] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def equations(self) -> list[tuple[sp.Basic, sp.Basic]]:
@@ -48,6 +58,16 @@ class Step:
         if isinstance(self.symbol, sp.MatrixBase):
             return list(zip(self.symbol, self.expression, strict=True))
         return [(self.symbol, self.expression)]
+
+    def _repr_markdown_(self) -> str:
+        from symbwt.emit.latex.notebook import step_markdown
+
+        return step_markdown(self)
+
+    def _repr_latex_(self) -> str:
+        from symbwt.emit.latex.notebook import step_math
+
+        return step_math(self)
 
 
 @dataclass(frozen=True)
@@ -85,6 +105,7 @@ class Derivation:
         self.notation: dict[sp.Symbol, str] = {}
         self._definitions: dict[sp.Symbol, sp.Expr] = {}
         self._defining_step: dict[sp.Symbol, str] = {}
+        self._next_heading = ""
 
     def __iter__(self) -> Iterator[Step]:
         return (step for _, step in self.graph.nodes(data="step"))
@@ -98,6 +119,21 @@ class Derivation:
     def __repr__(self) -> str:
         return f"<Derivation {self.name}: {', '.join(self.graph)}>"
 
+    def _repr_markdown_(self) -> str:
+        from symbwt.emit.latex.notebook import derivation_markdown
+
+        return derivation_markdown(self)
+
+    def to_latex(self, fragment: bool = False) -> str:
+        r"""The derivation as a whole LaTeX document, or as a fragment to ``\input``."""
+        from symbwt.emit.latex import note
+
+        return note.fragment(self) if fragment else note.document(self)
+
+    def section(self, heading: str) -> None:
+        """Let the next step open a section."""
+        self._next_heading = heading
+
     def add(
         self,
         name: str,
@@ -108,6 +144,8 @@ class Derivation:
         *,
         needs: Sequence[str] = (),
         defines: bool = True,
+        remark: str = "",
+        shown: Sequence[tuple[sp.Basic, sp.Basic]] = (),
     ) -> Step:
         """Append a step. It depends on `needs` and on the steps that define its symbols.
 
@@ -115,7 +153,9 @@ class Derivation:
         """
         if name in self.graph:
             raise SymbwtError(f"{self.name} already has a step {name!r}")
-        step = Step(name, reason, _frozen(symbol), _frozen(expression), check)
+        sides, heading = (_frozen(symbol), _frozen(expression)), self._next_heading
+        step = Step(name, reason, *sides, check, remark, tuple(shown), heading, self.notation)
+        self._next_heading = ""
         used = step.expression.free_symbols & self._defining_step.keys()
         sources = {self[need].name for need in needs} | {self._defining_step[s] for s in used}
         self.graph.add_node(name, step=step)

@@ -55,7 +55,7 @@ def eliminate() -> Elimination:
     equations = tuple(numerator.as_content_primitive()[1] for numerator in numerators)
     other_t, other_u = sp.symbols("other_t other_u")
     symbols = (other_t, other_u, T, U, *VARIABLES)
-    swaps = ({}, {T: other_t}, {T: other_t, U: other_u})
+    swaps: tuple[dict[sp.Symbol, sp.Symbol], ...] = ({}, {T: other_t}, {T: other_t, U: other_u})
     (swapped,) = maximal_minors(
         [[to_flint(equation.xreplace(swap), symbols) for equation in equations] for swap in swaps]
     )
@@ -85,8 +85,8 @@ def add_elimination_steps(derivation: Derivation, forms: list[sp.Symbol]) -> Non
     derivation.add(
         "polynomial system",
         r"Everywhere else, $t = \tan(b/2)$ and $u = \tan(c/2)$ are finite. Cleared of the "
-        r"denominator $(1 + t^2)(1 + u^2)$, the equations $F_b = F_c = F_\phi = 0$ are the "
-        "vanishing of",
+        r"denominator $(1 + t^2)(1 + u^2)$, the equations $F_b = F_c = F_\phi = 0$ become "
+        "$P_1 = P_2 = P_3 = 0$, with",
         names,
         [sp.collect(equation, VARIABLES, sp.factor) for equation in elimination.equations],
         Check("each polynomial is a constant times its cleared derivative", _clears_denominators),
@@ -101,10 +101,10 @@ def add_elimination_steps(derivation: Derivation, forms: list[sp.Symbol]) -> Non
         r"The quotient's coefficients form a matrix $D(\phi)$, with a row for each monomial in "
         r"$\bar t, \bar u$ and a column for each entry of "
         f"$v = ({', '.join(map(sp.latex, elimination.monomials))})$. "
-        "At any solution, $D v = 0$.",
+        "At any solution, $D v = 0$. The entries of $D$ are",
         entries,
         elimination.matrix,
-        Check("D v = 0 at every solution", _annihilates_solutions),
+        Check("$D v = 0$ at every solution", _annihilates_solutions),
         needs=["polynomial system"],
     )
     extraneous = sp.Symbol("X", real=True)
@@ -122,13 +122,14 @@ def add_elimination_steps(derivation: Derivation, forms: list[sp.Symbol]) -> Non
     )
     derivation.add(
         "eliminant",
-        f"and the quotient is an irreducible polynomial of {len(elimination.eliminant)} terms in "
-        r"the $a_j$, the $a_j'$ and $f'$. It vanishes at the $\phi$ of every solution. It is "
-        "never written out: its values come from the determinant.",
-        sp.Function("R")(PHI),
+        "and the quotient is the eliminant,",
+        sp.Function("Psi")(PHI),
         sp.Determinant(sp.MatrixSymbol("D", size, size)) / extraneous,
         Check("the determinant is this factor times the eliminant", _factors_determinant),
         needs=["dixon matrix"],
+        remark=f"It is an irreducible polynomial of {len(elimination.eliminant)} terms in the "
+        r"$a_j$, the $a_j'$ and $f'$, which vanishes at the $\phi$ of every solution. A solver "
+        "never writes it out: its values come from the determinant.",
     )
     derivation.add_kernel(
         "dixon_matrix",
@@ -141,8 +142,8 @@ def add_elimination_steps(derivation: Derivation, forms: list[sp.Symbol]) -> Non
     coefficients = sp.symbols(f"p:{len(quintic)}", real=True)[::-1]
     derivation.add(
         "quintic",
-        r"At a root $\phi$ of $R$, the resultant of $P_1$ and $P_2$ in $u$ is a quintic "
-        r"$\sum_k p_k t^k$. One of its roots gives $b$, and the closed form then gives $c$.",
+        r"At a root $\phi$ of $\Psi$, the resultant of $P_1$ and $P_2$ in $u$ is a quintic "
+        r"$\sum_j p_j t^j$, with",
         coefficients,
         [sp.factor(coefficient) for coefficient in quintic],
         Check(
@@ -150,6 +151,8 @@ def add_elimination_steps(derivation: Derivation, forms: list[sp.Symbol]) -> Non
             lambda: vanishes(sp.Poly(quintic, T).as_expr().xreplace(_general_solution())),
         ),
         needs=["polynomial system"],
+        remark=r"One of its roots gives $b$, and \eqref{closed form for c} then gives $c$, up to "
+        "half a turn.",
     )
     derivation.add_kernel(
         "quintic",
@@ -180,7 +183,7 @@ def _add_four_tap_points(derivation: Derivation, at: dict[str, Any]) -> None:
         "of",
         sp.MatrixSymbol("Q", *points.shape),
         points,
-        Check("at these points the score's gradient is (f', 0, 0)", are_stationary),
+        Check("at these points the score's gradient is $(f', 0, 0)$", are_stationary),
         needs=["score gradient"],
     )
     derivation.add_kernel(

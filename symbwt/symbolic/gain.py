@@ -62,7 +62,7 @@ def gain_rule_derivation() -> Derivation:
         term,
         share,
         Check(
-            "the terms of a band and of the rest sum to ln G",
+            r"the terms of a band and of the rest sum to $\ln G$",
             lambda: sp.expand(sp.expand_log(both_shares - sp.log(gain))) == 0,
         ),
     )
@@ -109,6 +109,7 @@ def gain_derivation() -> Derivation:
         "so the gain and its gradient need no further look at the samples. The note works this "
         "through for four taps and four bands; larger trees repeat the same steps.",
     )
+    derivation.section("The bands")
     h = lattice.add_filter_steps(derivation, 4)
     filters = equivalent_filters(h, 4)
     z = sp.Symbol("z")
@@ -117,7 +118,7 @@ def gain_derivation() -> Derivation:
         "filters",
         r"Let $H_0(z) = \sum_k h_k z^{-k}$, and let $H_1$ be its alternating flip. Two stages of "
         r"filtering and decimation amount to one filter $F_b(z) = \sum_k f_{b,k} z^{-k}$ for each "
-        r"band $b$, followed by decimation by four.",
+        r"band $b$, followed by decimation by four:",
         [sp.Function(f"F_{band}")(z) for band in BANDS],
         [pair[first](z) * pair[second](z**2) for first, second in BANDS],
         Check(
@@ -130,6 +131,7 @@ def gain_derivation() -> Derivation:
     window = ((k, 0, filters.cols - 1), (m, 0, filters.cols - 1))
     form = sp.Sum(f[band, k] * f[band, m] * c[k, m], *window)
 
+    derivation.section("The gain and its gradient")
     derivation.add(
         "variances",
         r"Let $c_{k,l}$ be the covariance of the samples $k$ and $l$ places before the last of a "
@@ -138,7 +140,7 @@ def gain_derivation() -> Derivation:
         v[band],
         form,
         Check(
-            "in alpha, each variance is a trigonometric polynomial of degree 4",
+            r"each variance is a trigonometric polynomial of degree 4 in $\alpha$",
             lambda: all(
                 max(fourier_terms(lattice.in_alpha(variance), [ALPHA])) == (4,)
                 for variance in band_variances(4)
@@ -182,7 +184,10 @@ def gain_derivation() -> Derivation:
     )
     _add_gain_steps(derivation)
     lags = sp.symbols(f"r:{span(4, 4)}", real=True)
-    add_stationary_steps(derivation, lags, r"With $c_{k,l} = r_{|k-l|}$", defines=False)
+    derivation.section("Stationary signals")
+    add_stationary_steps(
+        derivation, lags, r"With an autocorrelation, $c_{k,l} = r_{|k-l|}$", defines=False
+    )
     return derivation
 
 
@@ -201,7 +206,7 @@ def _add_gain_steps(derivation: Derivation) -> None:
     gain, mean = gain_from(VARIANCES), sum(VARIANCES) / len(VARIANCES)
     derivation.add(
         "gain",
-        "The subband gain is the arithmetic over the geometric mean of the variances.",
+        "The subband gain is the arithmetic over the geometric mean of the variances,",
         GAIN,
         sp.together(gain),
         needs=["variances"],
@@ -213,15 +218,15 @@ def _add_gain_steps(derivation: Derivation) -> None:
     weights = [rule.subs({rate: sp.Rational(1, 4), variance: each}) for each in VARIANCES]
     derivation.add(
         "gradient",
-        r"With $A$ for the arithmetic mean, and the lattice's own derivatives carrying those in the "
-        r"taps over to the angle, the gradient is",
+        "With $A$ for the arithmetic mean, and the lattice's own derivatives carrying those in "
+        "the taps over to the angle, the gradient is",
         sp.Derivative(sp.log(GAIN), theta, evaluate=False),
         sum(
             w * sp.Derivative(each, theta, evaluate=False)
             for w, each in zip(weights, VARIANCES, strict=True)
         ),
         Check(
-            "each weight is the derivative of ln G in its variance",
+            r"each weight is the derivative of $\ln G$ in its variance",
             lambda: all(
                 sp.cancel(sp.expand_log(sp.log(gain)).diff(each) - weight.subs(average, mean)) == 0
                 for weight, each in zip(weights, VARIANCES, strict=True)

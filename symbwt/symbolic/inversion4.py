@@ -9,6 +9,7 @@ from symbwt.symbolic.lattice import ALPHA
 from symbwt.symbolic.matched import (
     ERROR,
     SCORE,
+    TARGET_ENERGY,
     MatchedProblem,
     add_common_kernels,
     add_derivative_steps,
@@ -26,10 +27,13 @@ def inversion4_derivation(matching: Matching) -> Derivation:
         "inversion4",
         r"The $4 \times 4$ inversion in closed form",
         "A four-tap bank has one free angle. The distance from its block transform to any target "
-        "is a sinusoid in that angle, so the nearest bank is given by one arctangent.",
+        "is a sinusoid in that angle, so the nearest bank is given by one arctangent. The "
+        r"method is the block wavelet transform inversion of Do\u{g}an and Gerek "
+        "(doi:10.1155/2011/753572).",
     )
     (theta,) = lattice.angle_symbols(4)
     problem = MatchedProblem(4, matching, {ALPHA: lattice.alpha_of(theta)})
+    derivation.section("The filter")
     h = lattice.add_filter_steps(derivation, 4)
     derivation.add("alpha", "The usual parameter of four taps is", ALPHA, problem.phases[ALPHA])
     derivation.add(
@@ -51,21 +55,26 @@ def inversion4_derivation(matching: Matching) -> Derivation:
     product = inner_product(derivation, problem)
     derivation.add(
         "forms",
-        "The target's entries that multiply each magnitude are collected in two sums.",
+        "The target's entries that multiply each magnitude are collected in two sums,",
         forms,
         [product.diff(magnitude) for magnitude in magnitudes],
         needs=["matrix"],
     )
     score = fourier_form(2 * sp.Matrix(forms).dot(list(magnitudes.values())), [ALPHA])
-    derivation.add("score", r"They enter $2\langle K, B\rangle$ as the sinusoid", SCORE, score)
+    derivation.add(
+        "score", r"which enter $2\sum k_{ij} B_{ij}$ as a sinusoid, the score", SCORE, score
+    )
     constant = sp.Symbol("C", real=True)
     offset = sp.expand(derivation["error"].expression.subs(dict.fromkeys(magnitudes, 0)))
+    offset += 4 - offset.as_coeff_Add()[0]
+    energy = sp.Add(*(entry**2 for entry in problem.target))
     derivation.add(
         "constant",
         r"Because $B$ is orthogonal, $\|B\|^2 = 4$, and all else in the error is the constant",
         constant,
-        offset - offset.as_coeff_Add()[0] + 4,
+        offset,
         needs=["orthogonality"],
+        shown=[(constant, offset - energy + TARGET_ENERGY)],
     )
     derivation.add(
         "reduced error",
@@ -80,6 +89,7 @@ def inversion4_derivation(matching: Matching) -> Derivation:
         defines=False,
     )
     slope, curvature = -score.diff(ALPHA), -score.diff(ALPHA, 2)
+    derivation.section("The solution")
     add_derivative_steps(
         derivation, problem, sp.Matrix([slope]), sp.Matrix([curvature]), constant - SCORE
     )
@@ -122,7 +132,7 @@ def _add_solution(derivation: Derivation, slope: sp.Expr, curvature: sp.Expr) ->
     derivation.add(
         "stationary points",
         r"The equation $\partial e / \partial\alpha = 0$ is linear in $(\cos\alpha, \sin\alpha)$. "
-        r"If $r > 0$, this line meets the unit circle at the following point and at its opposite.",
+        r"If $r > 0$, this line meets the unit circle at",
         waves,
         minimum,
         Check(
@@ -130,10 +140,11 @@ def _add_solution(derivation: Derivation, slope: sp.Expr, curvature: sp.Expr) ->
             lambda: all(map(is_stationary, roots)),
         ),
         needs=["gradient"],
+        remark="and at the opposite point.",
     )
     derivation.add(
         "second-order condition",
-        "The second derivative is positive there and negative at the opposite point,",
+        "The second derivative is negative at the opposite point, and at the first it is positive,",
         sp.Derivative(ERROR, ALPHA, 2, evaluate=False),
         bend(minimum),
         Check(
@@ -146,8 +157,7 @@ def _add_solution(derivation: Derivation, slope: sp.Expr, curvature: sp.Expr) ->
     solution = sp.atan2(sine, cosine)
     derivation.add(
         "solution",
-        r"so the global minimum is at the angle below. An arctangent of one argument loses the "
-        r"signs and can return the maximum instead. If $U = V = 0$, every $\alpha$ ties.",
+        "so the global minimum is at",
         ALPHA,
         solution,
         Check(
@@ -158,5 +168,7 @@ def _add_solution(derivation: Derivation, slope: sp.Expr, curvature: sp.Expr) ->
             ),
         ),
         needs=["second-order condition"],
+        remark="An arctangent of one argument loses the signs, and can return the maximum instead. "
+        r"If $U = V = 0$, every $\alpha$ ties.",
         defines=False,
     )

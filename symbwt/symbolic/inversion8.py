@@ -10,6 +10,7 @@ from symbwt.symbolic.elimination import add_elimination_steps
 from symbwt.symbolic.matched import (
     ERROR,
     SCORE,
+    TARGET_ENERGY,
     MatchedProblem,
     add_common_kernels,
     add_derivative_steps,
@@ -47,17 +48,20 @@ def inversion8_derivation(matching: Matching) -> Derivation:
     first, second, third = lattice.angle_symbols(8)
     phases = {PHI: 2 * (first + third), B: 2 * second, C: 2 * third}
     problem = MatchedProblem(8, matching, phases)
+    derivation.section("The filter")
     lattice.add_filter_steps(derivation, 8)
     derivation.add(
         "phases",
-        r"The second stage of the tree sees the filter only at $z^2 = \pm 1$, where it depends on "
-        r"$\theta_1 + \theta_3$ alone. That suggests three phases, each of period $2\pi$.",
+        r"The second stage of the subband tree sees the filter only at $z^2 = \pm 1$, where it "
+        r"depends on $\theta_1 + \theta_3$ alone. That suggests three phases, each of period "
+        r"$2\pi$:",
         list(phases),
         list(phases.values()),
     )
     add_matrix_steps(derivation, problem, sp.symbols("beta1:65", real=True))
     forms, score = _add_forms(derivation, problem)
     _add_separated_score(derivation, problem, score)
+    derivation.section("Its derivatives")
     _add_derivatives(derivation, problem)
     add_common_kernels(derivation, problem, forms, score)
     derivation.add_kernel(
@@ -66,10 +70,14 @@ def inversion8_derivation(matching: Matching) -> Derivation:
         {"forms": forms, "angles": problem.angles},
         {"error": derivation["reduced error"].expression - derivation["constant"].symbol},
     )
+    derivation.section("Closed forms for two phases")
     for phase in (B, C):
         _add_closed_form(derivation, phase, forms)
+    derivation.section("Elimination")
     add_elimination_steps(derivation, forms)
+    derivation.section("The number of stationary points")
     add_counting_steps(derivation, forms)
+    derivation.section("Symmetric targets")
     add_symmetry_step(derivation, problem)
     return derivation
 
@@ -81,8 +89,9 @@ def _add_forms(derivation: Derivation, problem: MatchedProblem) -> tuple[list[sp
     sums = sp.symbols(f"s1:{len(magnitudes) + 1}", real=True)
     derivation.add(
         "sums",
-        r"In $\langle K, B \rangle$, the magnitude $\beta_j$ multiplies a signed sum $s_j$ of the "
-        "target's entries.",
+        r"In the inner product $\langle K, B \rangle = \sum k_{ij} "
+        r"B_{ij}$, each magnitude $\beta_j$ that varies multiplies a signed sum of the target's "
+        "entries:",
         sums,
         [product.diff(magnitude) for magnitude in magnitudes],
         needs=["matrix"],
@@ -92,8 +101,8 @@ def _add_forms(derivation: Derivation, problem: MatchedProblem) -> tuple[list[sp
     named, forms = name_up_to_sign(sp.flatten(terms.values()), sp.symbols("m1:65", real=True))
     derivation.add(
         "forms",
-        f"Besides its constant, that inner product has {2 * len(terms)} Fourier terms. Their "
-        f"coefficients repeat, and the target acts through just {len(forms)} linear forms.",
+        rf"Besides its constant, ${sp.latex(_SCALE)}\,\langle K, B \rangle$ has {2 * len(terms)} "
+        f"Fourier terms. Their coefficients repeat, so the target acts through {len(forms)} forms:",
         list(forms),
         list(forms.values()),
         Check(
@@ -114,13 +123,13 @@ def _add_separated_score(derivation: Derivation, problem: MatchedProblem, score:
     (solution,) = sp.solve(samples, COEFFICIENTS, dict=True)
     derivation.add(
         "coefficients",
-        r"The terms group into five functions of $\phi$, of degree two,",
+        r"The sum of these terms is the score. With five functions of degree two in $\phi$,",
         COEFFICIENTS,
         [fourier_form(solution[name], [PHI]) for name in COEFFICIENTS],
     )
     derivation.add(
         "score",
-        "in which their sum, the score, has degree one in each of $b$ and $c$.",
+        "it has degree one in each of $b$ and $c$:",
         SCORE,
         separated_score(COEFFICIENTS),
         Check(
@@ -130,8 +139,7 @@ def _add_separated_score(derivation: Derivation, problem: MatchedProblem, score:
             ),
         ),
     )
-    norm, constant = sp.Symbol("kappa", real=True), sp.Symbol("C", real=True)
-    derivation.notation[norm] = r"\|K\|^2"
+    constant = sp.Symbol("C", real=True)
     magnitudes = dict(derivation["magnitudes"].equations)
     means = {
         name: fourier_terms(value, PHASES).get((0, 0, 0), (0, 0))[0]
@@ -146,7 +154,7 @@ def _add_separated_score(derivation: Derivation, problem: MatchedProblem, score:
         r"Because $B$ is orthogonal, $e = \|K\|^2 + 8 - 2\langle K, B \rangle$. All but the score "
         "is the constant",
         constant,
-        norm + 8 - sp.factor_terms(2 * mean_product),
+        TARGET_ENERGY + 8 - sp.factor_terms(2 * mean_product),
         needs=["orthogonality"],
     )
     derivation.add(
@@ -158,7 +166,7 @@ def _add_separated_score(derivation: Derivation, problem: MatchedProblem, score:
             "the error is a constant less a multiple of the score",
             lambda: vanishes(
                 derivation.expand(ERROR - derivation["reduced error"].expression).xreplace(
-                    {norm: sp.Add(*(entry**2 for entry in problem.target))}
+                    {TARGET_ENERGY: sp.Add(*(entry**2 for entry in problem.target))}
                 )
             ),
         ),
@@ -174,11 +182,9 @@ def _add_derivatives(derivation: Derivation, problem: MatchedProblem) -> None:
         }
     coefficients = derivation["coefficients"].expression
     derivation.add(
-        "slopes", r"A prime marks a derivative in $\phi$.", SLOPES, coefficients.diff(PHI)
+        "slopes", r"With a prime for the derivative in $\phi$,", SLOPES, coefficients.diff(PHI)
     )
-    derivation.add(
-        "curvatures", "The second derivatives are", CURVATURES, coefficients.diff(PHI, 2)
-    )
+    derivation.add("curvatures", "and", CURVATURES, coefficients.diff(PHI, 2))
 
     def partial(*phases: sp.Symbol) -> sp.Expr:
         result = separated_score((COEFFICIENTS, SLOPES, CURVATURES)[phases.count(PHI)])
@@ -193,14 +199,14 @@ def _add_derivatives(derivation: Derivation, problem: MatchedProblem) -> None:
     pairs = [(x, y) for i, x in enumerate(PHASES) for y in PHASES[i:]]
     derivation.add(
         "score gradient",
-        "The stationary points are the common zeros of the score's three derivatives.",
+        "The stationary points are the common zeros of the score's three derivatives,",
         [name(x) for x in PHASES],
         [partial(x) for x in PHASES],
         needs=["score"],
     )
     derivation.add(
         "score hessian",
-        "Newton's method, and the kind of each point, need the second derivatives too.",
+        "Newton's method, and the kind of each point, need the second derivatives too:",
         [name(*pair) for pair in pairs],
         [partial(*pair) for pair in pairs],
         needs=["score"],
@@ -230,13 +236,13 @@ def _add_closed_form(derivation: Derivation, phase: sp.Symbol, forms: list[sp.Sy
 
     derivation.add(
         f"closed form for {phase}",
-        rf"Given $\phi$ and ${other}$, the score is a sinusoid in ${phase}$. The error is least at "
-        r"the following phase, and greatest half a turn from it.",
+        rf"Given $\phi$ and ${other}$, the score is a sinusoid in ${phase}$. The error is least at",
         phase,
         sp.atan2(sine, cosine),
-        Check(f"the score peaks at this {phase}", is_peak),
+        Check(f"the score peaks at this ${phase}$", is_peak),
         needs=["score"],
         defines=False,
+        remark="and greatest half a turn from there.",
     )
     derivation.add_kernel(
         f"best_{phase}",

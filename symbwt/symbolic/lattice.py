@@ -99,19 +99,28 @@ def alternating_sum(taps: Sequence[sp.Expr]) -> sp.Expr:
     return sp.Add(*((-1) ** k * tap for k, tap in enumerate(taps)))
 
 
-def add_filter_steps(derivation: Derivation, taps: int) -> tuple[sp.Symbol, ...]:
+def add_filter_steps(
+    derivation: Derivation, taps: int, introduce: bool = True
+) -> tuple[sp.Symbol, ...]:
     """Add the steps "closing angle" and "lowpass", and return the symbols of the taps."""
     free, h = angle_symbols(taps), tap_symbols(taps)
     last = sp.Symbol(f"theta{taps // 2}", real=True)
+    stage = sp.latex(rotation(sp.Symbol("theta")), mat_str="smallmatrix")
+    stage = stage.replace(r"{\left(", " ").replace(r" \right)}", "")
+    opening = (
+        f"A bank of {taps} taps is a lattice of rotations $R(\\theta) = {stage}$, with a delay of "
+        "the second channel between each and the next. "
+    )
     derivation.add(
         "closing angle",
-        rf"A bank of {taps} taps is a lattice of rotations $R(\theta_k)$ with a delay between "
-        r"each and the next. At $z = 1$ the delays drop out and the rotations add, so a total of "
-        r"$\pi/4$ makes the even taps sum to the same value as the odd ones.",
+        opening
+        * introduce
+        + r"At $z = 1$ the delays drop out and the rotations add. A total of $\pi/4$ makes the "
+        "even taps sum to the same value as the odd ones, so the last angle is",
         last,
         closing_angle(free),
         Check(
-            "the rotations compose to R(pi/4)",
+            r"the rotations compose to $R(\pi/4)$",
             lambda: vanishes(
                 sp.prod(rotation(angle) for angle in (closing_angle(free), *free))
                 - rotation(sp.pi / 4)
@@ -121,10 +130,12 @@ def add_filter_steps(derivation: Derivation, taps: int) -> tuple[sp.Symbol, ...]
     derivation.add(
         "lowpass",
         "The first row of the lattice's polyphase matrix holds the even and the odd taps of the "
-        "low-pass filter.",
+        "low-pass filter:",
         h,
         _taps_of([*free, last]),
-        Check("the taps sum to sqrt(2)", lambda: vanishes(derivation.expand(sum(h)) - sp.sqrt(2))),
+        Check(
+            r"the taps sum to $\sqrt{2}$", lambda: vanishes(derivation.expand(sum(h)) - sp.sqrt(2))
+        ),
     )
     return h
 
@@ -139,16 +150,18 @@ def lattice_derivation(taps: int = 8) -> Derivation:
     )
     angle = sp.Symbol("theta", real=True)
     stage = rotation(angle)
+    derivation.section("The filters")
     derivation.add(
         "rotation",
-        r"Write $\Lambda(z) = \mathrm{diag}(1, z^{-1})$. The polyphase matrix of $2K$ taps is "
-        r"$E(z) = R(\theta_K)\,\Lambda(z) \cdots \Lambda(z)\,R(\theta_1)$, and the low-pass tap "
-        r"$h_{2n+j}$ is the coefficient of $z^{-n}$ in $E_{0j}(z)$. Each rotation is",
+        r"A bank of $2K$ taps has the polyphase matrix "
+        r"$E(z) = R(\theta_K)\,\Lambda(z) \cdots \allowbreak \Lambda(z)\,R(\theta_1)$, in which "
+        r"$\Lambda(z) = \mathrm{diag}(1, z^{-1})$ is a delay. The low-pass tap $h_{2n+j}$ is the "
+        r"coefficient of $z^{-n}$ in $E_{0j}(z)$, and each rotation is",
         sp.Function("R")(angle),
         stage,
         Check("a rotation is orthogonal", lambda: vanishes(stage.T * stage - sp.eye(2))),
     )
-    h = add_filter_steps(derivation, taps)
+    h = add_filter_steps(derivation, taps, introduce=False)
     g = tap_symbols(taps, "g")
     shifts = range(0, taps, 2)
 
@@ -162,21 +175,22 @@ def lattice_derivation(taps: int = 8) -> Derivation:
         derivation.add(name, reason, left, right, check, needs=["lowpass"], defines=False)
 
     cross = [correlation(a, b, shift) for a, b in ((h, g), (g, h)) for shift in shifts]
+    derivation.section("Their orthogonality")
     derivation.add(
         "highpass",
-        "The high-pass filter is the alternating flip. Its products with each even shift of the "
-        "low-pass filter cancel in pairs.",
+        "The high-pass filter is the alternating flip of the low-pass filter,",
         g,
         highpass(h),
         Check(
             "the high-pass filter is orthogonal to every even shift of the low-pass filter",
             lambda: vanishes(written_out(cross)),
         ),
+        remark="so its products with each even shift of that filter cancel in pairs.",
     )
     add_identity(
         "orthogonality",
-        "Written out in the angles, the products of the filter with its even shifts are Fourier "
-        "sums in which every term but the constant cancels.",
+        "Written out in the angles, the products of $h$ with its own even shifts are Fourier "
+        "sums in which every term but the constant cancels:",
         "the low-pass filter has unit norm and is orthogonal to its even shifts",
         [correlation(h, h, shift) for shift in shifts],
         [sp.Integer(shift == 0) for shift in shifts],
@@ -184,8 +198,8 @@ def lattice_derivation(taps: int = 8) -> Derivation:
     add_identity(
         "zero at -1",
         "The closing angle gives the low-pass filter a zero at $z = -1$, so the wavelet has a "
-        "vanishing moment.",
-        "the low-pass filter vanishes at z = -1",
+        "vanishing moment:",
+        "the low-pass filter vanishes at $z = -1$",
         [alternating_sum(h)],
         [sp.Integer(0)],
     )
@@ -229,7 +243,7 @@ def stage_derivation() -> Derivation:
         sp.Symbol("theta_K", real=True),
         closing_angle([total]),
         Check(
-            "the low-pass filter vanishes at z = -1",
+            "the low-pass filter vanishes at $z = -1$",
             lambda: vanishes(
                 alternating_sum((rotation(closing_angle([total])) * rotation(total))[0, :])
             ),

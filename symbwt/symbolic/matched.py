@@ -14,6 +14,7 @@ from symbwt.symbolic.trig import fourier_form, fourier_terms, vanishes
 
 ERROR = sp.Symbol("e", real=True)
 SCORE = sp.Symbol("F", real=True)
+TARGET_ENERGY = sp.Symbol("K_squared", real=True)
 
 
 def target_matrix(size: int) -> sp.ImmutableMatrix:
@@ -32,16 +33,16 @@ def apply_matching(matrix: sp.MatrixBase, matching: Matching) -> sp.ImmutableMat
 def describe(matching: Matching) -> str:
     """A matching in words, for a step's reason."""
     columns, rows = (", ".join(map(str, order)) for order in (matching.columns, matching.rows))
-    signs = "".join("{+}" if sign > 0 else "{-}" for sign in matching.signs)
-    return f"columns in the order {columns} and rows in the order {rows}, with row signs ${signs}$"
+    signs = ", ".join("$+$" if sign > 0 else "$-$" for sign in matching.signs)
+    return f"columns in the order {columns}, the rows in the order {rows} and the row signs {signs}"
 
 
 def name_up_to_sign(
     expressions: Iterable[sp.Expr], names: Iterable[sp.Symbol]
 ) -> tuple[list[sp.Expr], dict[sp.Symbol, sp.Expr]]:
     """Replace each non-constant expression by ± a name; also return what the names stand for."""
-    unused, seen, replaced = iter(names), {}, []
-    definitions = {}
+    unused, replaced, definitions = iter(names), [], {}
+    seen: dict[sp.Expr, sp.Expr] = {}
     for expression in expressions:
         if expression.free_symbols and expression not in seen:
             name = next(unused)
@@ -94,15 +95,23 @@ def add_matrix_steps(
     )
     matrix = sp.ImmutableMatrix(size, size, entries)
     name = sp.MatrixSymbol("B", size, size)
+    sums = {name: sp.factor_terms(value) for name, value in magnitudes.items()}
+    # Where the constant is no simple fraction, the matrix reads better with a name for it too.
+    level, level_name = 1 / sp.sqrt(size), sp.Symbol("beta0", real=True)
+    constants = {} if level.is_Rational else {level: level_name, -level: -level_name}
+    derivation.notation[TARGET_ENERGY] = r"\|K\|^2"
+    derivation.section("The block transform")
     derivation.add(
         "magnitudes",
-        r"One stage of the tree maps a signal of period $n$ to $y_i = \sum_k f_k\,"
-        r"x_{(2i-k) \bmod n}$, where $f$ is $h$ or its alternating flip. After "
-        f"{size.bit_length() - 1} stages, the response of any band to any impulse is, up to "
-        f"sign, the constant ${sp.latex(1 / sp.sqrt(size))}$ or one of {len(magnitudes)} sums.",
-        list(magnitudes),
-        [sp.factor_terms(value) for value in magnitudes.values()],
+        r"A stage of the subband tree maps a signal $x$ of period $N$ to $y_i = \sum_l h_l\,"
+        r"x_{(2i-l) \bmod N}$, and likewise with the alternating flip of $h$. Column $j$ of the "
+        f"block transform is the response of {size.bit_length() - 1} such stages to an impulse at "
+        "$j$. Up to sign, each entry is "
+        + (f"one of {len(sums) + 1} magnitudes," if constants else f"${level}$ or one of"),
+        list(sums),
+        list(sums.values()),
         needs=["lowpass"],
+        shown=[(level_name, level), *sums.items()] if constants else (),
     )
     derivation.add(
         "matrix",
@@ -115,10 +124,11 @@ def add_matrix_steps(
                 derivation.expand(matrix - problem.matrix_of(lattice.tap_symbols(size)))
             ),
         ),
+        shown=[(name, matrix.xreplace(constants))],
     )
     derivation.add(
         "orthogonality",
-        "Every oscillating term of the product cancels, so at all angles",
+        "In the products of its columns every oscillating term cancels, so at all angles",
         name.T * name,
         sp.Identity(size),
         Check(
@@ -127,12 +137,21 @@ def add_matrix_steps(
         ),
         needs=["matrix"],
     )
+    add_error_step(derivation, matrix)
+
+
+def add_error_step(derivation: Derivation, matrix: sp.MatrixBase) -> None:
+    """Add the step "error", given the entries of the matched matrix."""
+    size, (i, j) = matrix.rows, sp.symbols("i j", integer=True)
+    square = (sp.IndexedBase("B")[i, j] - sp.IndexedBase("k")[i, j]) ** 2
+    derivation.section("The error")
     derivation.add(
         "error",
-        r"The error against a target $K = (k_{ij})$ is the sum of the squared differences.",
+        r"The error against a target $K = (k_{ij})$ is the sum of the squared differences,",
         ERROR,
-        sp.Add(*(difference**2 for difference in problem.target - matrix)),
+        sp.Add(*(difference**2 for difference in target_matrix(size) - matrix)),
         needs=["matrix"],
+        shown=[(ERROR, sp.Sum(square, (i, 1, size), (j, 1, size)))],
     )
 
 
@@ -169,7 +188,7 @@ def add_derivative_steps(
     )
     derivation.add(
         "hessian",
-        "and its Hessian.",
+        "and its Hessian,",
         sp.MatrixSymbol("H", len(angles), len(angles)),
         (jacobian.T * hessian * jacobian).applyfunc(sp.factor_terms),
         Check(

@@ -64,7 +64,7 @@ def add_stationary_steps(
     variances = sp.Matrix(stationary_variances(autocorrelation))
     derivation.add(
         "stationary variances",
-        f"{premise}, each band variance is a quadratic in $u$, so a filter ties with its reversal.",
+        f"{premise}, each band variance is a quadratic in $u$, so a filter ties with its reversal:",
         VARIANCES,
         [sp.collect(variance, OUTER_PRODUCT, sp.factor) for variance in variances],
         Check(

@@ -18,10 +18,7 @@ def add_symmetry_step(derivation: Derivation, problem: MatchedProblem) -> None:
         r"over four samples, and their first halves form a multiple of an orthogonal $4 \times 4$ "
         "matrix. Let the same part of the target be such a multiple too, with a determinant of the "
         "same sign. Written as a product of a left and a right quaternion, it makes the four $a_j$ "
-        r"share a factor $\lambda \cos\phi + \mu \sin\phi$. At its two zeros $F_b$ and $F_c$ vanish "
-        r"for all $b$ and $c$, so wherever $F_\phi$ changes sign there, a whole curve is "
-        "stationary. This is the case for the matrix of any bank, and under the fixed matching for "
-        r"the DCT and for AR(1) with $\rho > 0$. At those two zeros,",
+        r"share a factor $\lambda \cos\phi + \mu \sin\phi$. At the two zeros of this factor,",
         COEFFICIENTS[1:],
         [0] * 4,
         Check(
@@ -30,6 +27,9 @@ def add_symmetry_step(derivation: Derivation, problem: MatchedProblem) -> None:
         ),
         needs=["coefficients"],
         defines=False,
+        remark=r"so $F_b$ and $F_c$ vanish for all $b$ and $c$, and wherever $F_\phi$ changes "
+        "sign there, a whole curve is stationary. This is the case for the matrix of any bank, "
+        r"and under the fixed matching for the DCT and for AR(1) with $\rho > 0$.",
     )
 
 

@@ -1,0 +1,78 @@
+"""What ``symbwt derive`` proves, and the notes and solvers that it prints."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symbwt.conventions import Matching, check_size, check_taps, definite_matching, fixed_matching
+from symbwt.emit import catalogue
+from symbwt.emit.standalone import solver_files
+from symbwt.symbolic.derivation import Derivation
+from symbwt.symbolic.inversion import inversion_derivation
+from symbwt.symbolic.lattice import lattice_derivation
+
+# The other entries of the catalogue are rules for code, which these notes contain.
+NOTES = ("lattice", "inversion4", "inversion8", "gain", "ar1", "moments")
+SOLVED_SIZES = (4, 8)
+
+_MOST = 32
+# Past these taps, written-out filters and second derivatives take minutes; the second also past
+# this size.
+_MOST_WRITTEN_OUT = 12
+_LARGEST_WITH_HESSIAN = 8
+
+
+@dataclass(frozen=True)
+class Derived:
+    """Derivations to prove, those of them that become notes, and solvers by relative path."""
+
+    derivations: Sequence[Derivation]
+    noted: Sequence[Derivation]
+    solvers: dict[str, str]
+
+    def notes(self) -> dict[str, str]:
+        """Each note as a document and as a fragment, by relative path."""
+        return {
+            f"{folder}{note.name}.tex": note.to_latex(fragment=bool(folder))
+            for folder in ("", "fragments/")
+            for note in self.noted
+        }
+
+
+def everything() -> Derived:
+    """What the package is built from, and what its repository holds."""
+    derivations = [catalogue.derivation(name) for name in catalogue.DERIVATIONS]
+    return Derived(derivations, [catalogue.derivation(name) for name in NOTES], solver_files())
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An inversion of the user's choosing."""
+
+    taps: int
+    matching: Matching
+
+    @classmethod
+    def checked(cls, size: int | None, taps: int | None, matching: str | None) -> "Problem":
+        """The size defaults to that of a spelled-out matching, or to 8; the taps to the size."""
+        if size is None:
+            size = Matching.parse(matching).size if matching and "=" in matching else 8
+        check_size(size, _MOST)
+        taps = size if taps is None else taps
+        check_taps(taps, _MOST)
+        return cls(taps, definite_matching("fixed" if matching is None else matching, size))
+
+    @property
+    def is_solved(self) -> bool:
+        return self.taps == self.matching.size and self.taps in SOLVED_SIZES
+
+    def inversion(self, hessian: bool) -> Derivation:
+        size = self.matching.size
+        if self.is_solved and self.matching == fixed_matching(size):
+            return catalogue.derivation(f"inversion{size}")
+        return inversion_derivation(size, self.taps, self.matching, hessian=hessian)
+
+    def derived(self) -> Derived:
+        is_short = self.taps <= _MOST_WRITTEN_OUT
+        notes = [lattice_derivation(self.taps)] if is_short else []
+        notes.append(self.inversion(is_short and self.matching.size <= _LARGEST_WITH_HESSIAN))
+        return Derived(notes, notes, solver_files(self.matching) if self.is_solved else {})

@@ -1,0 +1,129 @@
+"""Where derived files go, and how what is there differs from them."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from symbwt.errors import SymbwtError
+from symbwt.files.paths import PathLike, as_path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+_SOURCES = ("conventions.py", "symbolic/**/*.py", "emit/**/*.py", "emit/templates/*")
+# What LaTeX, compilers and Python leave beside the files.
+_BY_PRODUCTS = frozenset({".aux", ".fdb_latexmk", ".fls", ".gz", ".log", ".o", ".pdf", ".pyc"})
+
+
+@dataclass(frozen=True)
+class Destination:
+    """A folder for each kind of file, or None to leave that kind out.
+
+    `is_exclusive` says that the folders should hold nothing else.
+    """
+
+    notes: Path | None = None
+    solvers: Path | None = None
+    runtime: Path | None = None
+    is_exclusive: bool = False
+
+    @classmethod
+    def folder(cls, folder: Path, runtime: Path | None = None) -> "Destination":
+        return cls(folder / "derivations", folder / "solvers", runtime)
+
+    @classmethod
+    def committed(cls, root: Path) -> "Destination":
+        return cls(root / "derivations", root / "outputs/solvers", root / "symbwt/generated", True)
+
+    @property
+    def folders(self) -> list[Path]:
+        return [folder for folder in (self.notes, self.solvers, self.runtime) if folder]
+
+    def left_over(self, expected: Iterable[Path]) -> list[Path]:
+        """The files in an exclusive destination that nothing prints."""
+        present = {path for folder in self.folders for path in folder.rglob("*") if path.is_file()}
+        return sorted(
+            path
+            for path in present - set(expected)
+            if self.is_exclusive and path.suffix not in _BY_PRODUCTS and path.name[0] != "."
+        )
+
+
+def choose_destination(out: PathLike | None, is_custom: bool, is_check: bool) -> Destination:
+    """The folder `out`; or else the checkout around the working folder; or else that folder."""
+    here = Path.cwd()
+    if out is not None:
+        destination = Destination.folder(as_path(out))
+    elif not (root := checkout_around(here)):
+        destination = Destination.folder(Path())
+        if is_check and not is_custom:
+            # The installed package is only ever read.
+            written_here = any(folder.is_dir() for folder in destination.folders)
+            runtime = PACKAGE / "generated"
+            return (
+                Destination.folder(Path(), runtime)
+                if written_here
+                else Destination(runtime=runtime)
+            )
+    else:
+        near = Path(*[".."] * len(here.relative_to(root).parts))
+        if not is_custom:
+            _check_same_code(root)
+            return Destination.committed(near)
+        destination = Destination.folder(near / "build/derived")
+    for folder in destination.folders if is_custom and not is_check else ():
+        _check_not_committed(folder)
+    return destination
+
+
+def checkout_around(folder: Path) -> Path | None:
+    """The root of the source checkout of symbwt that holds this folder, if one does."""
+    for root in (folder, *folder.parents):
+        try:
+            project = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["project"]
+            if project["name"] == "symbwt" and (root / "symbwt/symbolic").is_dir():
+                return root
+        except (OSError, ValueError, KeyError, TypeError):
+            continue
+    return None
+
+
+def _check_not_committed(folder: Path) -> None:
+    resolved = folder.resolve()
+    root = checkout_around(resolved)
+    if root and any(map(resolved.is_relative_to, Destination.committed(root).folders)):
+        raise SymbwtError(
+            f"{folder}: holds the repository's own files, which --size, --taps and --matching "
+            "must not change; give another --out"
+        )
+
+
+def _check_same_code(root: Path) -> None:
+    """An installed copy may refresh a checkout only if it would print the same."""
+
+    def sources(package: Path) -> dict[Path, str]:
+        paths = (path for pattern in _SOURCES for path in package.glob(pattern))
+        return {path.relative_to(package): path.read_text("utf-8", "replace") for path in paths}
+
+    if root / "symbwt" != PACKAGE and sources(root / "symbwt") != sources(PACKAGE):
+        raise SymbwtError(
+            f"{root}: this checkout's derivations are not those of the installed symbwt; run "
+            "`python -m symbwt derive` in that folder, or give --out"
+        )
+
+
+def differences(files: Mapping[Path, str]) -> Iterator[tuple[Path, str]]:
+    """Each file that is missing or stale, with the diff that would mend it."""
+    for path, text in files.items():
+        # Line ends are left out of it: Git may have changed them on the way to the disk.
+        found = path.read_text("utf-8", "replace") if path.is_file() else None
+        if found != text:
+            yield path, diff(path, found, text)
+
+
+def diff(path: Path, found: str | None, derived: str | None) -> str:
+    """A unified diff. None stands for no file."""
+    old, new = ((text or "").splitlines() for text in (found, derived))
+    before, after = ("/dev/null" if text is None else str(path) for text in (found, derived))
+    return "\n".join(difflib.unified_diff(old, new, before, after, lineterm="", n=2))

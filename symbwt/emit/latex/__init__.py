@@ -1,0 +1,1 @@
+"""Prints derivations as LaTeX notes, and as Markdown for notebooks."""

@@ -1,0 +1,137 @@
+import re
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from symbwt.emit import catalogue
+from symbwt.emit.derived import NOTES, Problem
+from symbwt.emit.latex.displays import DOCUMENT_LINE, FRAGMENT_LINE
+from symbwt.emit.latex.formulas import formula
+from symbwt.emit.latex.passages import note_of
+from symbwt.emit.latex.pdf import typeset
+from symbwt.errors import SymbwtError
+from symbwt.symbolic.matched import TARGET_ENERGY, target_matrix
+from tests.emit.latex.tex import complaints, equations, needs_latex, value
+
+CHOSEN = [(2, 2, None), (None, 6, "columns=2,4,1,3 signs=-+-+"), (16, 4, None)]
+
+
+def is_readable(expression):
+    unread = (sp.Sum, sp.Derivative, sp.Determinant, sp.core.function.AppliedUndef)
+    return not (expression.is_Matrix or expression.has(*unread))
+
+
+@pytest.mark.parametrize("line", [DOCUMENT_LINE, FRAGMENT_LINE])
+@pytest.mark.parametrize("name", NOTES)
+def test_every_printed_right_side_has_the_value_of_its_step(name, line, rng):
+    derivation = catalogue.derivation(name)
+    note = note_of(derivation, line)
+    displays = {passage.label: passage.rows for passage in note.body + note.appendix}
+    read = 0
+    for step in derivation:
+        rights = [right for _, right in step.shown or step.equations]
+        if not all(map(is_readable, rights)):
+            continue
+        symbols = sorted(sp.Tuple(*rights).free_symbols, key=str)
+        point = {symbol: sp.Float(rng.uniform(0.2, 0.9)) for symbol in symbols}
+        values = {formula(symbol, step.notation): float(point[symbol]) for symbol in symbols}
+        for part, text in equations(displays.get(f"{step.name} parts", [])):
+            values[part] = value(text, values)
+        shown = equations(displays.get(f"{step.name} in full", displays[step.name]))
+        for (_, text), right in zip(shown, rights, strict=True):
+            assert value(text, values) == pytest.approx(float(right.xreplace(point))), step.name
+            read += 1
+    assert read >= 10
+
+
+@pytest.mark.parametrize("size", [4, 8])
+def test_a_display_form_says_what_its_step_says(size, rng):
+    derivation, target = catalogue.derivation(f"inversion{size}"), target_matrix(size)
+    numbers = rng.normal(size=(size, size))
+    given = dict(zip(target, numbers.flat, strict=True)) | {TARGET_ENERGY: np.sum(numbers**2)}
+    given |= {sp.Symbol(f"theta{j}", real=True): rng.random() for j in range(1, size // 2)}
+    given |= {left: right for left, right in derivation["magnitudes"].shown if right.is_number}
+    for letter, entries in (("k", target), ("B", derivation["matrix"].expression)):
+        entries = derivation.evaluate(entries, given)
+        given |= {
+            sp.IndexedBase(letter)[i + 1, j + 1]: entries[i, j] for i, j in np.ndindex(size, size)
+        }
+    steps = [step for step in derivation if step.shown]
+    assert steps
+    for step in steps:
+        shown = dict(step.shown)
+        sides = sp.Tuple(*(sp.Tuple(shown[left].doit(), right) for left, right in step.equations))
+        for pair in derivation.evaluate(sides, given):
+            np.testing.assert_allclose(
+                *(np.array(side.evalf(), float) for side in pair), atol=1e-12
+            )
+
+
+def test_the_8x8_matrix_is_printed_whole_with_eleven_magnitudes():
+    text = catalogue.derivation("inversion8").to_latex(fragment=True)
+    matrix = re.search(r"B = .*?\{r{8}\}(.*?)\\end", text, re.DOTALL)[1]
+    names = re.findall(r"\\beta_\{\d+\}", matrix)
+    assert (len(names), len(set(names))) == (64, 11)
+    assert all(f"{name} &=" in text for name in names)
+    assert "bridged" not in text
+
+
+@needs_latex
+@pytest.mark.parametrize("name", NOTES)
+def test_documents_compile_cleanly(name):
+    assert complaints("note.tex", {"note.tex": catalogue.derivation(name).to_latex()}) == []
+
+
+@pytest.fixture(scope="module")
+def chosen():
+    return [Problem.checked(*choice).inversion(hessian=choice[0] != 16) for choice in CHOSEN]
+
+
+@needs_latex
+def test_documents_of_other_sizes_compile_cleanly(chosen):
+    for derivation in chosen:
+        assert complaints("note.tex", {"note.tex": derivation.to_latex()}) == []
+    assert "Abridged" in chosen[-1].to_latex()
+
+
+@needs_latex
+def test_all_fragments_fit_one_plain_article(chosen):
+    notes = [*map(catalogue.derivation, NOTES), chosen[1]]
+    files = {f"{note.name}.tex": note.to_latex(fragment=True) for note in notes}
+    inputs = "".join(rf"\section{{A}}\input{{{name}}}" for name in files)
+    files["paper.tex"] = (
+        # At 12 points the class has the fewest ems to a line.
+        r"\documentclass[12pt]{article}\usepackage{amsmath}\begin{document}"
+        rf"See \eqref{{eq:inversion4:solution}}.{inputs}\end{{document}}"
+    )
+    assert complaints("paper.tex", files) == []
+
+
+@needs_latex
+def test_the_complaints_of_pdflatex_are_seen():
+    def document(body):
+        return {"a.tex": rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"}
+
+    assert "Overfull" in complaints("a.tex", document(r"\[\rule{30cm}{1pt}\]"))[0]
+    assert "nowhere" in complaints("a.tex", document(r"\ref{nowhere}"))[0]
+    with pytest.raises(SymbwtError, match=r"a\.tex: pdflatex failed .Undefined control sequence"):
+        typeset("a.tex", document(r"\nonsense"))
+
+
+@pytest.mark.parametrize("name", NOTES)
+def test_a_notebook_gets_markdown_with_latex_only_in_the_mathematics(name):
+    derivation = catalogue.derivation(name)
+    text = derivation._repr_markdown_()
+    tags = re.findall(r"\\tag\{(\d+)\}", text)
+    assert tags == [str(number + 1) for number in range(len(tags))]
+    assert len(tags) >= len(list(derivation))
+    claims = " ".join(step.check.claim for step in derivation if step.check)
+    assert not re.search(r"[\\<>_^$]", re.sub(r"\$\$.*?\$\$|\$.*?\$", "", f"{text} {claims}"))
+
+
+def test_a_step_shows_itself():
+    step = catalogue.derivation("inversion4")["solution"]
+    assert step._repr_latex_() == r"$$\alpha = \operatorname{atan2}(U + V, U - V).$$"
+    assert step._repr_latex_() in step._repr_markdown_()
+    assert step.check.claim in step._repr_markdown_()
