@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -11,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symbwt.cli.console import json_option, print_json, print_line, print_table, progress
+from symbwt.cli.console import (
+    json_option,
+    print_field,
+    print_json,
+    print_line,
+    print_table,
+    progress,
+)
 from symbwt.cli.reading import data_options
 from symbwt.errors import SymbwtError, SymbwtWarning
 
@@ -52,6 +58,10 @@ def _choice(name: str, choices: Sequence[str], text: str) -> Callable[..., Any]:
 @_choice("--objective", ["subband", "block"], "Which gain --method gain maximises.")
 @_choice("--pick", ["error", "gain"], "Which minimum --method invert takes.")
 @click.option("--out", type=click.Path(), metavar="DIR", help="Save the design in this folder.")
+@click.option(
+    "--no-figures", is_flag=True, help="With --out: leave out the figures and the report."
+)
+@click.option("--pdf", is_flag=True, help="With --out: also compile the report with pdflatex.")
 @json_option
 @data_options
 def command(
@@ -62,6 +72,8 @@ def command(
     tree: str,
     boundary: str,
     out: str | None,
+    no_figures: bool,
+    pdf: bool,
     as_json: bool,
     read_options: ReadOptions,
     **options: Any,
@@ -78,7 +90,7 @@ def command(
       symbwt design ar1:0.95 --size 4 --method invert
     """
     from symbwt.files.design_file import as_record
-    from symbwt.files.design_folder import check_folder, write_folder
+    from symbwt.files.design_folder import DesignFolder
     from symbwt.solvers.designer import design_from
     from symbwt.solvers.gain_table import gain_table
     from symbwt.solvers.request import Request, design_tree
@@ -87,12 +99,15 @@ def command(
     request = Request(design_tree(size, taps, tree, boundary), **options)
     data = _data(inputs, read_options)
     paths = getattr(data, "paths", ())
-    if out is not None:
-        check_folder(out, paths)
+    folder = None if out is None else DesignFolder(out, not no_figures, pdf)
+    if folder:
+        folder.check(paths)
+    elif pdf:
+        raise SymbwtError("--pdf compiles the report in a design's folder; give --out DIR too")
     found = survey(data, request.tree, axis, request.method == "gain", _track)
     bank = design_from(found, request)
     table = gain_table(found, _both_methods(found, request, bank), request.matching)
-    written = [] if out is None else write_folder(out, bank, found, table, paths)
+    written = folder.write(bank, found, table, paths) if folder else []
     if as_json:
         print_json(as_record(bank) | {"table": [row.record() for row in table]})
     else:
@@ -128,7 +143,7 @@ def _both_methods(found: Survey, request: Request, bank: Design) -> dict[str, De
         (method,) = _LABELS.keys() - banks
         # The caveats of a design that was not asked for would only confuse.
         with warnings.catch_warnings(action="ignore", category=SymbwtWarning):
-            other = Request(request.tree, method, matching=request.matching)
+            other = Request(request.tree, method, matching=request.matching, certify=False)
             banks[method] = design_from(replace(found, split=None), other)
     return {label: banks[method] for method, label in _LABELS.items() if method in banks}
 
@@ -142,9 +157,9 @@ def _report(bank: Design, found: Survey, table: Sequence[GainRow], written: Sequ
     settings += [f"{bank.boundary} boundary"] * (found.data is not None)
     settings += [f"{bank.moments} vanishing moments"] * (bank.moments > 1)
     goal = f"largest {bank.objective} gain" if bank.method == "gain" else "nearest to the KLT"
-    _field("data", found.source + f", along {along}" * found.has_images)
-    _field("design", f"{_LABELS[bank.method]} ({goal}): {', '.join(settings)}")
-    _field("proved", f"{'yes' if bank.proved else 'no'}: {bank.reason}")
+    print_field("data", found.source + f", along {along}" * found.has_images)
+    print_field("design", f"{_LABELS[bank.method]} ({goal}): {', '.join(settings)}")
+    print_field("proved", f"{'yes' if bank.proved else 'no'}: {bank.reason}")
     _numbers("lowpass", bank.lowpass)
     _numbers("highpass", bank.highpass)
     _numbers("angles", bank.angles)
@@ -155,7 +170,7 @@ def _report(bank: Design, found: Survey, table: Sequence[GainRow], written: Sequ
         print_line("* a band has no variance, so a gain of this row is unbounded and was capped")
     if trial := bank.held_out:
         print_line()
-        _field(
+        print_field(
             "held out",
             f"on {trial.part}, a bank designed on the rest has {bank.objective} gain "
             f"{gain_text(trial.gain)}; the best stock wavelet there, {trial.stock}, has "
@@ -166,11 +181,6 @@ def _report(bank: Design, found: Survey, table: Sequence[GainRow], written: Sequ
         print_line(
             f"{'saved':<10}{written[0]}" + f" and {len(written) - 1} more" * (len(written) > 1)
         )
-
-
-def _field(label: str, text: str) -> None:
-    lines = textwrap.wrap(text, 78, break_long_words=False, break_on_hyphens=False)
-    print_line(f"{label:<10}" + f"\n{'':<10}".join(lines))
 
 
 def _numbers(label: str, values: Iterable[float]) -> None:

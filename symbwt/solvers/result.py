@@ -1,6 +1,7 @@
 """A designed filter bank, with the figures that it was judged by."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from symbwt.conventions import Matching
@@ -107,6 +108,23 @@ class Design:
         from symbwt.files.design_file import save
 
         save(self, path)
+
+    def export(
+        self, folder: PathLike, data: Any = None, *, figures: bool = True, pdf: bool = False
+    ) -> list[Path]:
+        """Write what ``symbwt design --out`` writes, and return the paths.
+
+        Given the `data` of the design, the report and the figures also show the stock wavelets and
+        the gain over the angles. ``figures=False`` leaves both out; `pdf` compiles the report.
+        """
+        from symbwt.files.design_folder import DesignFolder, export
+
+        return export(self, DesignFolder(folder, figures, pdf), data)
+
+    def _repr_markdown_(self) -> str:
+        from symbwt.files.design_markdown import design_markdown
+
+        return design_markdown(self)
 
     def __eq__(self, other: object) -> bool:
         from symbwt.files.design_file import as_record

@@ -1,0 +1,1 @@
+"""A design's figures and its LaTeX report. Only these modules load Matplotlib."""
