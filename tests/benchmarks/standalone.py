@@ -43,7 +43,7 @@ def judge(expected, solutions):
     for reference, (table, doubt) in zip(expected, solutions, strict=True):
         if isolated := [point for point in reference.points if point.radius]:
             missed += ports.unmatched(ports.as_table(isolated), table, 1e-6)
-        silent += not (doubt or reference.complete)
+        silent += not doubt and len(table) != len(reference.points + reference.degenerate)
         if reference.complete:
             extra += ports.unmatched(table, ports.as_table(reference.points), 1e-6)
     excess = max(s[0][0, -2] - r.best.error for r, s in zip(expected, solutions, strict=True))
@@ -73,7 +73,7 @@ def main():
             for name, targets in families(np.random.default_rng(2011))
             for row in compare(name, targets, python, library, Path(scratch))
         ]
-    headers = ["targets", "count", "proved points", "solver", "missed", "sure, yet not proved"]
+    headers = ["targets", "count", "proved points", "solver", "missed", "lists silently wrong"]
     headers += ["invented", "lists in doubt", "excess error", "time / package's"]
     print_table(headers, rows, "lrrl")
 

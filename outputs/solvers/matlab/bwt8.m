@@ -1577,13 +1577,15 @@ function [angles, planes, consistent] = eliminate(forms)
     % and c. Symmetric targets have two, and curves of stationary points in them.
     phi = trigonometric_roots(@(at) eliminant(forms, at), 18);
     % Nearly symmetric targets crowd eight roots together, where the eliminant is tiny.
-    for width = [0.25 0.025 0.0025]
+    planes = zeros(0, 1);
+    for width = [0.25 0.025 0.0025 0.00025]
         phi = zoom_on_crowds(forms, phi, width);
+        % A plane is a root of multiplicity eight, at which the whole quintic vanishes.
+        centres = crowd_centres(phi, 0.06 * width);
+        centres = centres(max(abs(bwt8.quintic(forms, centres)), [], 2) < 1e-27, 1);
+        planes = [planes; centres];
+        phi = phi(count_near(phi, centres, 0.06 * width) == 0, 1);
     end
-    % A plane is a root of multiplicity eight: a crowd that no zoom spreads out.
-    is_plane = abs(imag(phi)) < 1e-3 & count_near(phi, phi, 1e-3) >= 6;
-    planes = crowd_centres(phi(is_plane, 1), 2e-3);
-    phi = phi(~is_plane, 1);
     four_tap_phi = trigonometric_roots(@(at) bwt8.four_tap_points(forms, at), 2);
 
     % Rounding pushes multiple roots off the real line, so the nearly real ones are tried too.
@@ -1652,8 +1654,7 @@ end
 function phi = zoom_on_crowds(forms, phi, width)
     % Find crowded roots again, from samples within the width of each crowd.
     reach = 0.6 * width;
-    crowded = abs(imag(phi)) < reach & count_near(phi, phi, reach) >= 6;
-    centres = crowd_centres(phi(crowded, 1), width);
+    centres = crowd_centres(phi, reach);
     for k = 1:numel(centres)
         local = local_roots(forms, centres(k), width);
         others = phi(abs(offsets(phi, centres(k))) > 0.99 * reach, 1);
@@ -1661,10 +1662,11 @@ function phi = zoom_on_crowds(forms, phi, width)
     end
 end
 
-function centres = crowd_centres(phi, width)
-    % The mean of each crowd, which rounding moves far less than it does the roots.
+function centres = crowd_centres(phi, reach)
+    % The mean of each crowd near the real line; rounding moves it far less than the roots.
+    phi = phi(abs(imag(phi)) < reach & count_near(phi, phi, reach) >= 6, 1);
     gaps = offsets(phi.', phi);
-    near = abs(gaps) < width;
+    near = abs(gaps) < 2 * reach;
     centres = real(phi + sum(near .* gaps, 2) ./ sum(near, 2));
     centres = centres(~any(tril(near, -1), 2), 1);
 end
@@ -1724,7 +1726,7 @@ function complete = looks_complete(forms, angles, phi, four_tap_phi)
     counts = sum(sum(bends < 0, 2) == 0:3, 1);
     complete = all(count_near(nearly_real(phi, 1e-6), phases(:, 1), 1e-3) >= 1) ...
         && all(count_near(nearly_real(four_tap_phi, 1e-6), phases(:, 1), 1e-6) >= 3) ...
-        && all(abs(bends(:)) > 1e-5) ...
+        && all(abs(bends(:)) > 1e-6) ...
         && all(counts >= [1 3 3 1]) ...
         && counts * [1; -1; 1; -1] == 0;
 end
