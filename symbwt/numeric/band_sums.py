@@ -86,7 +86,8 @@ class InteriorSums:
                 slope = slope.reshape(banks, -1, 4 * taps, 1 << (level - 1))
                 stage_slope += (slope @ parent.mT).sum(axis=1)
                 from_below = stage.mT @ slope
-            return (stage_slope.reshape(2 * banks, -1) @ self._convolution.T).reshape(pair.shape)
+            tap_slopes: FloatArray = stage_slope.reshape(2 * banks, -1) @ self._convolution.T
+            return tap_slopes.reshape(pair.shape)
 
         return totals, pullback
 

@@ -38,7 +38,7 @@ def klt_matrix(blocks: Sequence[WindowSums], offset: float) -> tuple[FloatArray,
 
 
 def _settled(space: FloatArray) -> FloatArray:
-    """A basis that depends on the eigenspace alone: the DCT's rows, projected and orthogonalised."""
+    """A basis that depends on the eigenspace alone: DCT rows, projected and orthogonalised."""
     if len(space) == 1:
         return space
     shadows = dct_matrix(space.shape[1]) @ space.T
@@ -48,4 +48,4 @@ def _settled(space: FloatArray) -> FloatArray:
         row = int(np.argmax(lengths > lengths.max() - 1e-6))
         basis[row] = shadows[row] / lengths[row]
         shadows -= np.outer(shadows @ basis[row], basis[row])
-    return np.array([basis[row] for row in sorted(basis)]) @ space
+    return np.array([basis[row] @ space for row in sorted(basis)])

@@ -31,13 +31,8 @@ class Frame:
     @classmethod
     def of(cls, recording: Recording) -> "Frame":
         """A frame that suits the recording, from an even spread of its samples."""
-        if not all(recording.shape):
-            return cls()
         strides = tuple(slice(None, None, 1 + extent // 61) for extent in recording.shape)
-        samples = recording[strides].ravel()  # type: ignore[index]
-        samples = np.sort(samples[np.isfinite(samples)])
-        if not samples.size:
-            return cls()
+        samples = np.sort(recording[strides], axis=None)  # type: ignore[index]
         half_range = samples[-1] / 2 - samples[0] / 2
         scale = float(np.ldexp(0.5, np.frexp(half_range or samples[0])[1]))
         if not 1 / _LARGEST_SCALE < scale < _LARGEST_SCALE:
@@ -93,13 +88,11 @@ class Lines:
         with np.errstate(over="ignore"):
             framed = np.subtract(samples, self.frame.offset, order="C")
             framed /= self.frame.scale
-        if framed.size and not max(framed.max(), -framed.min()) < _LARGEST_SAMPLE:
-            cause = (
-                "values too far apart in magnitude to be squared; rescale or clip them"
-                if np.isfinite(samples).all()
-                else "NaN or infinity; fill those samples or cut them out"
+        if not max(framed.max(), -framed.min()) < _LARGEST_SAMPLE:
+            raise SymbwtError(
+                f"{self.recording.name}: holds values too far apart in magnitude to be squared; "
+                "rescale or clip them"
             )
-            raise SymbwtError(f"{self.recording.name}: holds {cause}")
         return framed
 
 
@@ -113,10 +106,10 @@ def lines_of(recording: Recording, axis: str, frame: Frame, least: int) -> list[
         extents = {"rows": (height, width), "columns": (width, height)}
         stacks = [Lines(recording, frame, name, *extents[name]) for name in axes]
     for lines in stacks:
-        if lines.length < least or not lines.count:
+        if lines.length < least:
             where = "" if len(recording.shape) == 1 else f" along its {lines.axis}"
             raise SymbwtError(
-                f"{recording.name}: too few samples{where} ({lines.length * bool(lines.count)}); "
+                f"{recording.name}: too few samples{where} ({lines.length}); "
                 f"give at least {least}, or use a smaller size or fewer taps"
             )
     return stacks

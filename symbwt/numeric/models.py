@@ -93,7 +93,7 @@ def parse_model(text: str) -> Model | None:
 def toeplitz(sequence: FloatArray) -> FloatArray:
     """The second moments of consecutive samples with this autocorrelation."""
     positions = np.arange(len(sequence))
-    return sequence[np.abs(positions[:, None] - positions)]
+    return np.asarray(sequence[np.abs(positions[:, None] - positions)])
 
 
 def _predictor(values: FloatArray) -> FloatArray:

@@ -1,6 +1,7 @@
 """Which samples each coefficient of a subband tree is made of, as PyWavelets lays them out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -63,7 +64,7 @@ class Tree:
             return np.full(self.size, self.levels)
         return np.array([self.levels, *range(self.levels, 0, -1)])
 
-    @property
+    @cached_property
     def rates(self) -> FloatArray:
         """Each band's share of the coefficients."""
         return np.ldexp(1.0, -self.band_levels)
@@ -118,7 +119,7 @@ class Tree:
         return range(first, max(first, stop))
 
     def owned(self, outputs: range, level: int) -> range:
-        """The outputs of an earlier stage that count with these of the last: each window's latest."""
+        """The outputs of an earlier stage that count with these of the last: the latest of each."""
         ratio = 1 << (self.levels - level)
         lead = (self.shift - 1) * (ratio - 1)
         return range(ratio * outputs.start + lead, ratio * outputs.stop + lead)

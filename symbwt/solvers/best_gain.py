@@ -15,7 +15,7 @@ from symbwt.numeric.statistics import Statistics
 from symbwt.solvers.gain_search import Search, subband_search, symmetric_daubechies_angles
 from symbwt.solvers.request import Choice, Request
 from symbwt.solvers.result import HeldOut
-from symbwt.solvers.rivals import Rival, best_rival
+from symbwt.solvers.rivals import Rival, best_rival, placements
 from symbwt.solvers.survey import Split, Survey
 
 # The design on the training part only has to show how such a design fares.
@@ -73,7 +73,7 @@ class _Problem:
                 reason = f"the highest of all {count} stationary points of the gain"
                 return Choice(self._of_tied(maxima.angles), True, reason)
         search = self.search()
-        angles = search.best_angles(known)
+        angles = search.best_angles([*known, *placements(self.stock[0].lowpass, tree.taps)])
         if self.request.objective == "block":
             summits = np.vstack([lattice_filter(angles), search.summits])
             values = search.exact.log_gains(summits)
@@ -110,10 +110,10 @@ def best_gain_bank(found: Survey, request: Request) -> Choice:
         reason = f"the summit above {rival.name}, which beats every other bank found"
         choice = Choice(angles, False, reason, held_out)
         if len(rival.lowpass) < request.tree.taps:
+            remedy = "; a periodic boundary keeps them all" * (request.objective == "subband")
             warn(
                 f"{found.source}: {rival.name} beats every bank of {request.tree.taps} taps that "
-                f"was found, so the design has {len(rival.lowpass)} taps; a periodic boundary "
-                "keeps them all"
+                f"was found, so the design has only {len(rival.lowpass)}{remedy}"
             )
     lead = problem.log_gain(lattice_filter(choice.angles)) - stock
     if request.tree.taps > 2 and (doubt := _doubt(lead, held_out, found.statistics)):
@@ -150,7 +150,7 @@ def _trial(split: Split, request: Request) -> tuple[HeldOut, list[FloatArray]]:
 def _doubt(lead: float, trial: HeldOut | None, statistics: Statistics) -> str | None:
     """Why the design may not hold on new data, if there is a reason to think so."""
     if trial is None:
-        return "there is too little data to hold a part out, so the design may only fit noise"
+        return "too little data varies for a part to be held out, so the design may only fit noise"
     if statistics.looks_white:
         return "the data cannot be told from white noise, so the design only fits noise"
     loss = decibels(trial.stock_gain / trial.gain)
@@ -158,7 +158,7 @@ def _doubt(lead: float, trial: HeldOut | None, statistics: Statistics) -> str | 
     if loss > (_VISIBLE_LOSS if by_chance else _MATERIAL_LOSS):
         return (
             f"on held-out data such a design loses {loss:.4f} dB to {trial.stock}, so its lead of "
-            f"{decibels(np.exp(lead)):z.4f} dB may only fit noise; give more data, or use fewer taps "
-            "or a stock wavelet"
+            f"{decibels(np.exp(lead)):z.4f} dB may only fit noise; give more data, "
+            "or use fewer taps or a stock wavelet"
         )
     return None

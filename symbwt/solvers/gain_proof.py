@@ -21,6 +21,7 @@ from symbwt.numeric.gain import GainSurface, faint_bands
 MARGIN = 1e-12
 
 _BITS = 200
+_NOISE = 1e-14
 # Below this share of the mean, the rounding of a variance's coefficients is too much of it.
 _FAINT = 1e-9
 
@@ -47,6 +48,9 @@ def prove_maximum(surface: GainSurface) -> GainMaximum | None:
     # The log gain is Σ weight·ln(factor), since the powers of 1 + t² cancel.
     factors: list[tuple[Any, Any]] = []
     for axis in np.fft.rfft(samples / len(nodes), axis=0).transpose(1, 2, 0):
+        # Left in, rounding noise would give a flat gain stationary points of its own.
+        for part in (axis.real, axis.imag):
+            part[np.abs(part) < _NOISE * (rates @ axis[:, 0].real)] = 0
         bands = [
             (_exact(rate), _polynomial(band, basis)) for rate, band in zip(rates, axis, strict=True)
         ]

@@ -24,12 +24,13 @@ from symbwt.solvers.vanishing import VanishingMoments
 
 # Effort is counted in operations, never in seconds, so that every machine searches alike. These
 # bound one step of a whole field of climbers, or one look at each of a list of filters.
-_EXPLORING = 4e8
+_EXPLORING = 3e8
 _RACING = 3e9
-_SCREENING = 3e10
+_SCREENING = 2.5e10
 _FINISHING = 2e11
-# A surface that costs more than this is first explored with only its early stages.
-_DEAR = 2e6
+# A rough surface drops its last stages until it costs less than these: first to explore, then
+# to refine.
+_ROUGH_COSTS = (2e6, 5e7)
 
 _SEED = 2011
 _ROUGH_TOLERANCE = 1e-8
@@ -69,7 +70,7 @@ class Search:
                 factors[0] if self.factors_tie else _best(self.exact, factors, 1)[0]
             )
         angles, value = self._race(self._entrants(known), 1.0, _TOLERANCE)
-        for _ in range(0 if self.factors_tie else 4):
+        for _ in range(0 if self.factors_tie else self._afford(self.exact, _RACING, 1, 4)):
             factors = spectral_factors(lattice_filter(angles), self.moments, 256)[1:]
             if not len(factors):
                 break
@@ -103,7 +104,7 @@ class Search:
             [placements(r.lowpass, self._taps) for r in rivals(self._taps, self.moments)]
         )
         for surface in self.rough or [self.exact]:
-            count = self._afford(surface, _EXPLORING, 2, 4 * free * (2 + free))
+            count = self._afford(surface, _EXPLORING, 2, 16 + 2 * free**2)
             scattered = generator.uniform(0, np.pi, (count, self._taps // 2 - 1))
             inherited = _starting_angles(_best(surface, found, 2 + count // 3))
             found = self._climb(surface, np.vstack([inherited, scattered]))
@@ -152,7 +153,7 @@ class Search:
         self, filters: FloatArray, share: float, tolerance: float = _ROUGH_TOLERANCE
     ) -> tuple[FloatArray, float]:
         """Climb the exact surface from the best of these, halving the field every few steps."""
-        count = self._afford(self.exact, share * _RACING, 1, share * 5 * self._freedom)
+        count = self._afford(self.exact, share * _RACING, 1, share * (self._freedom**2 + 1))
         screened = filters[: self._afford(self.exact, share * _SCREENING, 16, 4096)]
         starts = _starting_angles(_best(self.exact, screened, count))
         guide = self.rough[-1] if self.rough else self.exact
@@ -161,17 +162,21 @@ class Search:
         while count > 1:
             count = (count + 1) // 2
             climbers.advance(self._freedom, _ROUGH_TOLERANCE).keep(count)
-        climbers.advance(self._afford(self.exact, _FINISHING, 10, 400), tolerance)
+        steps = self._afford(self.exact, _FINISHING, 10, 400)
+        climbers.advance(steps if tolerance == _TOLERANCE else max(steps // 4, 10), tolerance)
         best = np.argmax(climbers.values)
         return climbers.points[best], float(climbers.values[best])
 
 
 def subband_search(statistics: Statistics, moments: int, effort: float = 1.0) -> Search:
     """The search for the subband gain, with the rough surfaces that make it quick."""
-    levels = statistics.tree.levels
-    rough = [statistics.rough_surface(levels)]
-    if rough[0].cost > _DEAR and levels > 2:
-        rough.insert(0, statistics.rough_surface(min(levels - 1, 3)))
+    surface = statistics.rough_surface(statistics.tree.levels)
+    rough: list[GainSurface] = []
+    for limit in reversed(_ROUGH_COSTS):
+        while surface.cost > limit and surface.tree.levels > 3:
+            surface = statistics.rough_surface(surface.tree.levels - 1)
+        if not rough or rough[0] is not surface:
+            rough.insert(0, surface)
     exact = statistics.surface(statistics.tree.taps)
     return Search(exact, moments, rough, effort, statistics.is_model)
 

@@ -95,7 +95,7 @@ def _add_inversion_angle(derivation: Derivation) -> None:
     derivation.add(
         "inversion angle",
         r"The closed form of the $4 \times 4$ inversion, under the fixed matching, reads these two "
-        r"rows alone. For $0 < \rho < 1$ it gives",
+        r"rows alone. For $0 < \rho < 1$ it gives the parameter of the four taps as",
         ALPHA,
         sp.arg(start) + derivation.expand(phi),
         Check(

@@ -134,7 +134,7 @@ def _add_solutions(derivation: Derivation, moments: int) -> None:
     derivation.section(f"The banks of {2 * moments} taps")
     derivation.add(
         f"{name} eliminant",
-        f"Every other tap is a polynomial in $c_0$, which is one of the {count} real roots of",
+        f"The other taps are polynomials in $c_0$, which is one of the {count} real roots of",
         system.eliminant.as_expr(),
         0,
         Check(

@@ -120,7 +120,7 @@ def gain_derivation() -> Derivation:
         r"filtering and decimation amount to one filter $F_b(z) = \sum_k f_{b,k} z^{-k}$ for each "
         r"band $b$, followed by decimation by four:",
         [sp.Function(f"F_{band}")(z) for band in BANDS],
-        [pair[first](z) * pair[second](z**2) for first, second in BANDS],
+        [pair[first](z) * pair[second](z**2) for first, second in map(tuple, BANDS)],
         Check(
             "these filters give the tree's coefficients", lambda: _filters_match_tree(h, filters)
         ),
@@ -194,7 +194,7 @@ def gain_derivation() -> Derivation:
 def _filters_match_tree(h: Sequence[sp.Symbol], filters: sp.Matrix) -> bool:
     """Send impulses through the stage matrices, on a period too long for anything to wrap."""
     period, pair = 16, {"L": h, "H": lattice.highpass(h)}
-    for row, (first, second) in enumerate(BANDS):
+    for row, (first, second) in enumerate(map(tuple, BANDS)):
         output = stage_matrix(pair[second], period // 2)[0, :] * stage_matrix(pair[first], period)
         padded = [*filters[row, :], *[0] * (period - filters.cols)]
         if not vanishes(*(output[-lag] - tap for lag, tap in enumerate(padded))):

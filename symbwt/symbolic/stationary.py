@@ -38,7 +38,7 @@ def stationary_variances(autocorrelation: Sequence[sp.Expr]) -> list[sp.Expr]:
 
     return [
         sp.expand(stage(stage(autocorrelation, first), second)[0].subs(near, tied))
-        for first, second in BANDS
+        for first, second in map(tuple, BANDS)
     ]
 
 
