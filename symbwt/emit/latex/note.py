@@ -84,5 +84,6 @@ def _content(derivation: Derivation, line: float, section: str) -> str:
             f"{content.rstrip()}\n\n\\medskip\n{{\\footnotesize\\noindent\n{prose(listed)}\\par}}\n"
         )
     if note.appendix:
-        content += f"\n{section.rstrip('*')}*{{Appendix}}\n{set_passages(note.appendix, name)}"
+        content += f"\n{section.rstrip('*')}*{{Appendix}}\n"
+        content += f"\\begingroup\\small\n{set_passages(note.appendix, name)}\\endgroup\n"
     return content
