@@ -42,7 +42,7 @@ def bwt_pullback(lowpass: FloatArray, weights: FloatArray) -> tuple[FloatArray, 
     """⟨weights, B⟩ and its gradient in the taps, by one pass down the tree and one back up."""
     size = weights.shape[-1]
     stages, levels = _chain_stages(lowpass, size)
-    adjoint = weights[..., None, :]
+    adjoint = np.broadcast_to(weights[..., None, :], levels[-1].shape)
     value = (adjoint * levels[-1]).sum(axis=(-3, -2, -1))
     pair_slopes = np.zeros((*lowpass.shape[:-1], 2, lowpass.shape[-1]))
     for stage, level in zip(stages[::-1], levels[-2::-1], strict=True):

@@ -212,6 +212,10 @@ def test_other_sizes_find_a_planted_bank(rng, size, taps):
     assert found.complete == (taps == 2)
 
 
+def test_every_bank_has_the_same_matrix_of_size_2():
+    assert stationary_points("dct", size=2, taps=4).best.error < 1e-28
+
+
 def test_digits_reach_the_exact_angle_of_the_dct():
     precise = stationary_points("dct", size=4, digits=60).best.precise
     with mp.workdps(80):
