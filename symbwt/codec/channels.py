@@ -11,7 +11,7 @@ from symbwt.codec.layout import LEVELS, Shape, halved, tiles
 from symbwt.codec.passes import ChannelCoder
 from symbwt.codec.pyramid import Pyramid, Transform
 from symbwt.codec.quantiser import BIT_PRICE, quantise, quantise_bands
-from symbwt.codec.refinement import FEATURES, WEIGHT_UNIT, code_weights, fit_weights, refine
+from symbwt.codec.refinement import FEATURES, code_weights, fit_weights, refine
 from symbwt.codec.tables import ChannelTables, trained_tables
 from symbwt.numeric.arrays import FloatArray
 
@@ -59,9 +59,8 @@ def synthesise_channel(channel: Channel, transform: Transform, step: float) -> F
         details = np.empty(indices.shape)
         level_tiles = tiles(halved(transform.shape, level))
         for tile, weights in zip(level_tiles, channel.weights[level], strict=True):
-            part = details[:, tile.rows, tile.columns]
-            refine(indices[:, tile.rows, tile.columns], weights, out=part)
-            part *= scale / WEIGHT_UNIT
+            window = np.s_[:, tile.rows, tile.columns]
+            refine(indices[window], weights, scale, out=details[window])
         low = transform.merge(low, details, level)
     return low
 

@@ -43,7 +43,7 @@ def decode(
 
     Examples
     --------
-    >>> from symbwt.codec.encoder import encode
+    >>> from symbwt import encode
     >>> blob = encode(np.full((30, 50, 3), 200, np.uint8), step=1)
     >>> preview = decode(blob, reduce=2)
     >>> preview.shape, preview[0, 0]

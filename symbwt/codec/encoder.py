@@ -51,6 +51,12 @@ def encode(
     taps : int, optional
         The length of the bank to design. By default the best of 2, 8 and 18.
 
+    Returns
+    -------
+    bytes
+        The file. A very small or very plain image has few files to choose from, and can come out
+        smaller or better than was asked by more than the tolerance.
+
     Warns
     -----
     SymbwtWarning
@@ -59,13 +65,10 @@ def encode(
     Examples
     --------
     >>> import numpy as np
-    >>> from symbwt.codec.decoder import decode
+    >>> from symbwt import decode
     >>> ramp = np.add.outer(np.arange(64), 2 * np.arange(96)).astype(np.uint8)
     >>> np.array_equal(decode(encode(ramp, step=0.25, bank="db2")), ramp)
     True
-
-    A very small or very plain image has few files to choose from. It can come out smaller or
-    better than was asked by more than the tolerance.
     """
     target = as_target(bpp, psnr, step)
     picture = Picture.of(pixels)
@@ -82,8 +85,8 @@ def best_coding(picture: Picture, target: Target, banks: list[Bank]) -> Coded:
     if isinstance(target, Rate) and coded.bpp > target.bpp * (1 + target.tolerance):
         parts = "header and alpha take" if picture.alpha else "header takes"
         warn(
-            f"bpp={target.bpp:g} is out of reach, because the {parts} "
-            f"{overhead(picture, coded.bank):,} bytes; the file has {coded.bpp:.4g} bpp"
+            f"bpp={target.bpp:g} is too low for this image, so the file has {coded.bpp:.4g}; "
+            f"the {parts} {overhead(picture, coded.bank):,} of its {len(coded.blob):,} bytes"
         )
     return coded
 
@@ -126,11 +129,10 @@ def bank_file(bank: Any) -> Path | None:
     if not isinstance(bank, str | os.PathLike):
         return None
     path = as_path(bank)
-    if isinstance(bank, str) and re.fullmatch(r"[a-zA-Z]+[0-9.]*", bank):
-        # Such a word is a stock name, if perhaps a misspelt one, unless only a file fits it.
-        is_stock = bank.lower() in stock_names() or not path.exists()
-        if is_stock:
-            return None
+    is_word = isinstance(bank, str) and re.fullmatch(r"[a-zA-Z]+[0-9.]*", bank)
+    # Such a word is a stock name, if perhaps a misspelt one, unless only a file fits it.
+    if is_word and (str(bank).lower() in stock_names() or not path.exists()):
+        return None
     return path / FILE_NAME if path.is_dir() else path
 
 

@@ -57,9 +57,12 @@ class ChannelCoder:
         """The places of the non-zero indices, and their magnitudes."""
         quiet = real & (activity < _QUIET_ACTIVITY)
         if np.count_nonzero(quiet) < _FEWEST_QUIET:
-            quiet[:] = False
-        listed = self._code_list(indices, quiet.nonzero()[0])
-        places = np.concatenate([listed, (real ^ quiet).nonzero()[0]])
+            places = real.nonzero()[0]
+            listed = places[:0]
+        else:
+            others = (~quiet).nonzero()[0]
+            listed = self._code_list((quiet & (indices != 0)).nonzero()[0], others, len(quiet))
+            places = np.concatenate([listed, others.compress(real.take(others))])
         if not len(places):
             return places, places
         # A float32's exponent and first two fraction bits are the grade, offset by 4 × 127.
@@ -82,25 +85,23 @@ class ChannelCoder:
         nonzero = (magnitudes != 0).nonzero()[0]
         return places.take(nonzero), magnitudes.take(nonzero)
 
-    def _code_list(self, indices: Integers, candidates: Integers) -> Integers:
-        """Which of the candidate places hold a non-zero: their number, then the gaps between."""
-        if not len(candidates):
-            return candidates
-        chosen = (indices != 0).take(candidates).nonzero()[0]
-        count = self._coder.count(len(chosen), len(candidates))
-        if count > len(candidates):
+    def _code_list(self, listed: Integers, others: Integers, size: int) -> Integers:
+        """Code some of `size` places as their number and their gaps, skipping the `others`."""
+        candidates = size - len(others)
+        count = self._coder.count(len(listed), candidates)
+        if count > candidates:
             raise damaged()
         if count == 0:
-            return candidates[:0]
+            return listed
         gaps = np.zeros(count, int)
-        gaps[: len(chosen)] = chosen
+        gaps[: len(listed)] = listed - others.searchsorted(listed)
         gaps[1:] -= gaps[:-1] + 1
-        context = min((len(candidates) // count).bit_length(), GAP_CONTEXTS) - 1
-        chosen = (self._coder.naturals(self._gaps, np.full(count, context), gaps) + 1).cumsum() - 1
-        if chosen[-1] >= len(candidates):
+        context = min((candidates // count).bit_length(), GAP_CONTEXTS) - 1
+        ranks = (self._coder.naturals(self._gaps, np.full(count, context), gaps) + 1).cumsum() - 1
+        if ranks[-1] >= candidates:
             raise damaged()
-        listed: Integers = candidates[chosen]
-        return listed
+        places: Integers = ranks + (others - np.arange(len(others))).searchsorted(ranks, "right")
+        return places
 
     def _code_signs(
         self, negative: NDArray[np.bool_], patterns: Integers, bands: Integers

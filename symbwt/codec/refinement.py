@@ -23,17 +23,17 @@ _RIDGE = 8 * np.eye(FEATURES)
 def _features(indices: Integers) -> list[NDArray[np.int8]]:
     """For a tile's indices: the sign of a ±1, that of a larger index, and round a zero the sum
     of its two neighbours in the row and that in the column, each taken as at most 2."""
-    _, height, width = indices.shape
-    bordered = np.zeros((3, height + 2, width + 2), np.int8)
-    bordered[:, 1:-1, 1:-1] = indices.clip(np.int32(-2), np.int32(2))
-    centre = bordered[:, 1:-1, 1:-1].copy()
+    *bands, height, width = indices.shape
+    bordered = np.zeros((*bands, height + 2, width + 2), np.int8)
+    centre = indices.clip(np.int32(-2), np.int32(2)).astype(np.int8)
+    bordered[..., 1:-1, 1:-1] = centre
     is_zero = (centre == 0).view(np.int8)
     ones = centre * (centre & 1)
     return [
         ones,
         (centre - ones) // 2,
-        is_zero * (bordered[:, 1:-1, :-2] + bordered[:, 1:-1, 2:]),
-        is_zero * (bordered[:, :-2, 1:-1] + bordered[:, 2:, 1:-1]),
+        is_zero * (bordered[..., 1:-1, :-2] + bordered[..., 1:-1, 2:]),
+        is_zero * (bordered[..., :-2, 1:-1] + bordered[..., 2:, 1:-1]),
     ]
 
 
@@ -64,9 +64,14 @@ def code_weights(coder: Coder, weights: Integers) -> None:
             ]
 
 
-def refine(indices: Integers, weights: Integers, out: NDArray[np.float64]) -> None:
-    """Write the estimates of a tile's coefficients, as whole numbers of steps / WEIGHT_UNIT."""
-    np.multiply(indices, float(WEIGHT_UNIT), out=out)
-    if weights.any():
-        terms = zip(_features(indices), weights.T[..., None, None], strict=True)
-        out += reduce(np.add, (feature * weight for feature, weight in terms))
+def refine(indices: Integers, weights: Integers, step: float, out: NDArray[np.float64]) -> None:
+    """Write the estimates of a tile's coefficients, a band at a time to stay in the cache."""
+    for band, band_weights, estimates in zip(indices, weights, out, strict=True):
+        estimates[:] = band
+        if band_weights.any():
+            terms = zip(_features(band), band_weights, strict=True)
+            estimates *= WEIGHT_UNIT
+            estimates += reduce(np.add, (feature * weight for feature, weight in terms))
+            estimates *= step / WEIGHT_UNIT
+        else:
+            estimates *= step

@@ -13,6 +13,7 @@ from symbwt.codec.quantiser import BIT_PRICE
 from symbwt.errors import SymbwtError
 
 DEFAULT_PSNR = 40.0
+_LEAST_STREAM = 12  # bytes, about those of a small image of zeros
 _MOST_TRIALS = 24
 # Flat areas make size and error jump with the step, but they also cross a target more than once.
 _RESTARTS = (1.0, 1.15, 0.87, 1.32, 0.76, 1.07, 0.93)
@@ -99,9 +100,6 @@ class Quality:
     def best(self, results: Sequence[Coded], picture: Picture) -> Coded:
         floor = self.psnr - self.tolerance
         return min(results, key=lambda result: (result.psnr < floor, result.bpp))
-
-
-_LEAST_STREAM = 12  # bytes, about those of an image of zeros
 
 
 def overhead(picture: Picture, bank: Bank) -> int:

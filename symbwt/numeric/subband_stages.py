@@ -1,8 +1,8 @@
 """One two-band stage as a square orthogonal matrix: even rows low-pass, odd rows high-pass.
 
 Away from the ends the rows are shifts of the two filters. At the ends they either wrap round, or
-are replaced by rows that complete an orthogonal matrix without wrapping. The rows hold
-the taps in the order given, so `lowpass` here is PyWavelets' ``rec_lo``.
+are replaced by rows that complete an orthogonal matrix without wrapping. The rows hold the taps
+in the order given, so `lowpass` here is PyWavelets' ``rec_lo``.
 """
 
 import math

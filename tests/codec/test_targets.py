@@ -45,7 +45,7 @@ def test_alpha_counts_in_the_size():
 def test_a_size_out_of_reach_warns_and_still_codes_the_picture(rng):
     pixels = scene(64, 64, 2)
     pixels[..., 1] = rng.integers(0, 256, (64, 64))
-    with pytest.warns(SymbwtWarning, match="out of reach, because the header and alpha take"):
+    with pytest.warns(SymbwtWarning, match="too low.*the header and alpha take"):
         decoded = decode(encode(pixels, bpp=1, bank="db2"))
     assert psnr(pixels[..., 0], decoded[..., 0]) > 30
 
