@@ -20,6 +20,11 @@ def as_lowpass(lowpass: ArrayLike) -> FloatArray:
     """Checked taps, from a sequence, a stock wavelet's name, or anything with a ``lowpass``."""
     if isinstance(lowpass, str):
         return stock_lowpass(lowpass)
+    if hasattr(lowpass, "dec_lo"):
+        raise SymbwtError(
+            "a pywt.Wavelet has two low-pass filters; give its dec_lo, which pywt.dwt applies, or "
+            "its rec_lo, which its name stands for here"
+        )
     taps = finite_array(getattr(lowpass, "lowpass", lowpass), "lowpass")
     if taps.ndim != 1:
         raise SymbwtError(f"lowpass must be one sequence of taps, not of shape {taps.shape}")

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from numbers import Integral
-from typing import Any
+from typing import Any, get_args
 
 from symbwt.conventions import Matching
-from symbwt.errors import SymbwtError
+from symbwt.errors import SymbwtError, check_choice
 from symbwt.files.sources import recordings
 from symbwt.numeric.bwt import KERNELS
 from symbwt.numeric.lines import Axis
@@ -61,6 +61,7 @@ def stationary_points(
     a search finds. Symmetric 8×8 targets, such as the DCT, also have curves of stationary points.
     Then ``complete`` is False, and ``proved`` tells whether the first point is still proved least.
     """
+    check_choice("axis", axis, get_args(Axis))
     aim = as_target(target, size)
     size = len(aim.matrix)
     if matching is None:

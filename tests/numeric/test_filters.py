@@ -73,6 +73,7 @@ def test_rounded_taps_give_the_nearest_angles_with_a_warning():
         ([np.nan, 1], "NaN"),
         ([1j, 1], "real numbers"),
         (np.full(4, 2**-1.5), "not those of an orthogonal"),
+        (pywt.Wavelet("db2"), "give its dec_lo"),
         ("bior2.2", "not an orthogonal"),
     ],
 )
