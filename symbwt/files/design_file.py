@@ -1,7 +1,7 @@
 """The design file: versioned JSON that reads back bit for bit."""
 
 import json
-import math
+import sys
 from dataclasses import asdict, fields
 from typing import Any, get_args
 
@@ -24,6 +24,14 @@ FILE_NAME = "design.json"
 
 _MAX_BYTES = 1 << 24
 _CONSISTENT = 1e-12
+_KINDS = {
+    int: "a whole number",
+    float: "a finite number",
+    str: "text",
+    bool: "true or false",
+    list: "a list",
+    dict: "an object",
+}
 
 
 def as_record(design: Design) -> dict[str, Any]:
@@ -73,8 +81,8 @@ def load(path: PathLike) -> Design:
         ) from None
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise SymbwtError(f"{file}: is not a design; give a file that `symbwt design --out` wrote")
-    version = record.get("version")
-    if type(version) is int and version > VERSION:
+    version = record.get("version", 0)
+    if _is_number(version) and version > VERSION:
         raise SymbwtError(
             f"{file}: is a version {version} design, and this symbwt reads up to version "
             f"{VERSION}; upgrade symbwt"
@@ -129,19 +137,20 @@ def _held_out(record: dict[str, Any]) -> HeldOut:
 
 
 def _is_number(value: Any) -> bool:
-    """Other programs write 1.0 as 1, so whole numbers count."""
-    return (type(value) is float and math.isfinite(value)) or (
-        type(value) is int and abs(value) < 1e308
-    )
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
 
 
 def _value(record: dict[str, Any], name: str, kind: type) -> Any:
     if name not in record:
         raise SymbwtError(f"{name!r} is missing")
-    if not (_is_number(record[name]) if kind is float else type(record[name]) is kind):
-        wanted = "a finite number" if kind is float else f"of type {kind.__name__}"
-        raise SymbwtError(f"{name!r} is not {wanted}")
-    return kind(record[name])
+    value = record[name]
+    # JSON has one kind of number, and other programs write 1.0 as 1 or 1 as 1.0.
+    fits = type(value) is kind
+    if kind in (int, float):
+        fits = _is_number(value) and (kind is float or value == int(value))
+    if not fits:
+        raise SymbwtError(f"{name!r} is not {_KINDS[kind]}")
+    return kind(value)
 
 
 def _array(record: dict[str, Any], name: str, *shape: int) -> FloatArray:

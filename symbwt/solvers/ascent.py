@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from symbwt.numeric.arrays import FloatArray
-from symbwt.solvers.local_search import Objective
+from symbwt.solvers.local_search import Objective, bfgs_update
 
 # Moves points onto the set. Returns them, their tangent projectors, and whether each arrived.
 Constraint = Callable[[FloatArray], tuple[FloatArray, FloatArray, np.ndarray]]
@@ -91,12 +91,8 @@ class Climbers:
 
         steps = _times(tangents, points - self.points[going])
         changes = _times(tangents, self._gradients[going]) - gradients
-        bends = np.vecdot(steps, changes)
-        scale = np.linalg.norm(steps, axis=1) * np.linalg.norm(changes, axis=1)
-        concave = np.isfinite(values) & (bends > 1e-8 * scale)
-        weighted = steps * np.divide(1, bends, out=np.zeros_like(bends), where=concave)[:, None]
-        mixer = np.eye(steps.shape[1]) - weighted[:, :, None] * changes[:, None, :]
-        metrics = mixer @ self._metrics[going] @ mixer.mT + weighted[:, :, None] * steps[:, None, :]
+        known = np.isfinite(values)
+        self._metrics[going[known]] = bfgs_update(self._metrics[going], steps, changes)[known]
 
         # Near a summit the values drown in rounding, and only the gradients still tell.
         blind = np.vecdot(moves, self._gradients[going]) < _ROUNDING
@@ -104,9 +100,6 @@ class Climbers:
         better = np.where(
             blind, flatter & (values > self.values[going] - _ROUNDING), values > self.values[going]
         )
-        # Where the surface curves upwards, only a longer step makes headway.
-        metrics[better & ~concave & (lengths == full)] *= 3
-        self._metrics[going] = metrics
         widened = np.clip(2 * lengths, self._radii[going], _LONGEST_STEP)
         self._radii[going] = np.where(better, widened, np.where(blind, 0, lengths / 2))
         moved = going[better]

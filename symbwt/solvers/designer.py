@@ -16,6 +16,7 @@ from symbwt.numeric.lines import Axis
 from symbwt.numeric.matching import MatchingRule, find_matching
 from symbwt.numeric.tree import Boundary, TreeKind
 from symbwt.solvers.best_gain import best_gain_bank
+from symbwt.solvers.inversion import nearest_bank
 from symbwt.solvers.request import Choice, Method, Objective, Pick, Request, design_tree
 from symbwt.solvers.result import Design
 from symbwt.solvers.survey import Survey, survey
@@ -143,8 +144,6 @@ def judge(found: Survey, lowpass: FloatArray, matching: str | Matching) -> Figur
 
 
 def _inverted_bank(found: Survey, request: Request) -> Choice:
-    from symbwt.solvers.inversion import nearest_bank
-
     target, tied = found.klt
     if tied:
         warn(f"{found.source}: {TIE_WARNING}")

@@ -48,7 +48,7 @@ def minimise(
         # A refused step is tried again, shorter, in the next iteration.
         lengths[going] = np.where(accepted, np.minimum(4 * lengths[going], 1), lengths[going] / 4)
         moved = going[accepted]
-        inverse_hessians[moved] = _bfgs_update(
+        inverse_hessians[moved] = bfgs_update(
             inverse_hessians[moved], steps[accepted], new_gradients[accepted] - gradients[moved]
         )
         points[moved] += steps[accepted]
@@ -56,7 +56,7 @@ def minimise(
     return points, values
 
 
-def _bfgs_update(inverses: FloatArray, steps: FloatArray, changes: FloatArray) -> FloatArray:
+def bfgs_update(inverses: FloatArray, steps: FloatArray, changes: FloatArray) -> FloatArray:
     """The BFGS update, skipped where the step met no positive curvature."""
     curvatures = np.einsum("ni,ni->n", steps, changes)
     convex = curvatures > 1e-10 * np.linalg.norm(steps, axis=1) * np.linalg.norm(changes, axis=1)

@@ -9,6 +9,7 @@ from symbwt.errors import SymbwtError, check_choice
 from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.matching import as_matching
 from symbwt.numeric.tree import Tree
+from symbwt.solvers import inversion
 from symbwt.solvers.result import HeldOut
 
 Method = Literal["gain", "invert"]
@@ -49,6 +50,11 @@ class Request:
             )
         if self.method == "invert" and (moments > 1 or self.objective != "subband"):
             raise SymbwtError("moments and objective belong to the method 'gain', not to 'invert'")
+        if self.method == "invert" and self.tree.size > inversion.MAX_SIZE:
+            raise SymbwtError(
+                f"the method 'invert' goes up to size {inversion.MAX_SIZE}; "
+                "use a smaller size, or the method 'gain'"
+            )
         if self.method == "gain" and self.pick != "error":
             raise SymbwtError("pick chooses among the minima of the method 'invert', not of 'gain'")
         if self.objective == "block" and self.tree.kind != "full":

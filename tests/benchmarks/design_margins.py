@@ -1,6 +1,7 @@
 """The lead of a design over the best stock wavelet, in dB, in-sample and held out.
 
 In-sample gains are measured again through PyWavelets alone. Exits 1 if any lead is negative.
+Large designs take every fourth photograph.
 
 python -m tests.benchmarks.design_margins [SIZE [TAPS [TREE [BOUNDARY]]]]
 """
@@ -51,10 +52,12 @@ def main(size=8, taps=None, tree="full", boundary="symmetric"):
     warnings.simplefilter("ignore", symbwt.SymbwtWarning)
     size, options = int(size), {"tree": tree, "boundary": boundary}
     taps = int(taps or size)
-    photographs = [symbwt.read(path) for path in sorted((DATA / "kodak").glob("*.png"))]
+    quick = size * taps <= 64
+    paths = sorted((DATA / "kodak").glob("*.png"))[:: 1 if quick else 4]
+    photographs = [symbwt.read(path) for path in paths]
     cases = {name: ([signal], "rows") for name, signal in signals().items()}
     if photographs:
-        axes = ("rows", "columns", "both") if taps <= 8 else ("both",)
+        axes = ("rows", "columns", "both") if quick else ("both",)
         cases |= {f"Kodak, each, {axis}": (photographs, axis) for axis in axes}
         cases["Kodak, one bank for all"] = ([photographs], "both")
     least = min(

@@ -44,11 +44,11 @@ def main():
 
     rng = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
-        for count in range(1, 401):
-            height, width = rng.integers(300, 512, 2)
+        for count in range(1, 2001):
+            height, width = rng.integers(150, 300, 2)
             crop = Image.fromarray(pywt.data.camera()[:height, :width])
             crop.save(Path(folder, f"{count}.png"), compress_level=1)
-            if count in (40, 400):
+            if count in (1000, 2000):
                 seconds, peak = process_cost(sys.executable, "-m", "symbwt", "design", folder)
                 print(f"{count} files of mixed sizes: {seconds:.1f} s, {peak:.0f} MB")
 

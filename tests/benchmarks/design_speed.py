@@ -1,6 +1,6 @@
 """The time of a design on a 512×512 photograph, beside a SciPy multistart over PyWavelets.
 
-python -m tests.benchmarks.design_speed
+python -m tests.benchmarks.design_speed [AXIS]
 """
 
 import sys
@@ -17,16 +17,17 @@ from scipy.optimize import minimize
 
 import symbwt
 from tests.benchmarks.measure import best_seconds, process_cost
+from tests.data import DATA
 from tests.subbands import pywt_gain
 
 PEER_STARTS = 24
 
 
-def multistart(image, goal):
-    """Seconds for each start of BFGS along the rows, and how many of them reach `goal`."""
+def multistart(image, axis, goal):
+    """Seconds for each start of BFGS, and how many of them reach `goal`."""
 
     def loss(angles):
-        return -np.log(pywt_gain(image, symbwt.lattice_filter(angles), 8, "rows"))
+        return -np.log(pywt_gain(image, symbwt.lattice_filter(angles), 8, axis))
 
     starts = np.random.default_rng(0).uniform(0, np.pi, (PEER_STARTS, 3))
     began = time.perf_counter()
@@ -36,14 +37,25 @@ def multistart(image, goal):
     return seconds, int(np.sum(gains > goal * (1 - 1e-6)))
 
 
-def main():
+def compare_with_peer(name, image, axis):
+    ours = best_seconds(partial(symbwt.design, image, axis=axis))
+    seconds, hits = multistart(image, axis, symbwt.design(image, axis=axis).gain)
+    chance = np.clip(hits, 0.5, PEER_STARTS - 0.5) / PEER_STARTS
+    needed = np.ceil(np.log(0.05) / np.log(1 - chance))
+    print(
+        f"{name}, size 8, {axis}: design {ours:.3f} s; SciPy {seconds:.2f} s a start; {hits} of "
+        f"{PEER_STARTS} reach the same gain\n"
+        f"  {needed:.0f} starts, for a 95 % chance: {needed * seconds / ours:.0f}× our time\n"
+        f"  stopped at its first hit, if it could know: {seconds / chance / ours:.0f}× on average"
+    )
+
+
+def main(axis="both"):
     warnings.simplefilter("ignore", symbwt.SymbwtWarning)
     pixels = pywt.data.camera()
-    image = pixels / 255
-    times = {}
-    for size, axis, repeats in ((8, "rows", 5), (8, "both", 5), (16, "both", 1)):
-        times[size, axis] = best_seconds(partial(symbwt.design, image, size, axis=axis), repeats)
-        print(f"design, size {size}, {axis}: {times[size, axis]:.3f} s")
+    for size, repeats in ((8, 5), (16, 1)):
+        seconds = best_seconds(partial(symbwt.design, pixels, size), repeats)
+        print(f"design, size {size}, both axes: {seconds:.2f} s")
 
     with tempfile.TemporaryDirectory() as folder:
         photo = Path(folder, "photo.png")
@@ -52,15 +64,10 @@ def main():
         seconds, megabytes = min(process_cost(*command) for _ in range(3))
     print(f"symbwt design, whole process: {seconds:.2f} s, {megabytes:.0f} MB")
 
-    seconds, hits = multistart(image, symbwt.design(image, axis="rows").gain)
-    # The peer is spared the question of when to stop: it is charged only up to its first hit.
-    expected = seconds * PEER_STARTS / max(hits, 1)
-    print(
-        f"SciPy multistart, size 8, rows: {seconds:.2f} s a start, {hits} of {PEER_STARTS} reach "
-        f"the same gain, so {expected:.1f} s to the first: "
-        f"{expected / times[8, 'rows']:.0f}× slower"
-    )
+    compare_with_peer("camera", pixels / 255, axis)
+    if (peppers := DATA / "thesis" / "peppers_gray.tif").exists():
+        compare_with_peer("Peppers", symbwt.read(peppers), axis)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

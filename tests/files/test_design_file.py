@@ -44,7 +44,7 @@ def test_numpy_integers_as_options_are_saved(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_that_an_editor_saved_again_still_opens(encoding, tmp_path):
-    record = json.loads(GOLDEN.read_text()) | {"comment": "für später"}
+    record = json.loads(GOLDEN.read_text()) | {"comment": "für später", "size": 4.0}
     text = json.dumps(record, indent="\t", sort_keys=True, ensure_ascii=False)
     (tmp_path / "a.json").write_text(text, encoding=encoding, newline="\r\n")
     assert load(tmp_path / "a.json") == load(GOLDEN)
@@ -54,7 +54,7 @@ def test_a_file_that_an_editor_saved_again_still_opens(encoding, tmp_path):
     ("change", "cause"),
     [
         ({"version": 2}, "version 2 design.*upgrade"),
-        ({"version": "1"}, "'version' is not of type int"),
+        ({"version": "1"}, "'version' is not a whole number"),
         ({"format": "other"}, "is not a design"),
         ({"angles": [0.1, 0.2]}, "not those of the angles"),
         ({"highpass": [0] * 6}, "high-pass taps"),

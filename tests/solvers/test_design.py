@@ -36,6 +36,8 @@ def test_the_thesis_images(case, best_known):
     printed = published["size8"]["reported"]
     gain = symbwt.coding_gain(image, symbwt.lattice_filter(printed["angles"]), 8, axis)
     assert gain == pytest.approx(printed["gain"], abs=2e-4)
+    gain = symbwt.coding_gain(image, "db4", 8, axis)
+    assert gain == pytest.approx(published["size8"]["db4"]["gain"], abs=2e-4)
     assert round(design(image, 8, axis=axis).gain, 4) >= best_known
 
 
@@ -122,6 +124,7 @@ def test_impossible_requests(data, options, cause, method):
     [
         ({"method": "best"}, "method must be"),
         ({"method": "invert", "moments": 2}, "belong to the method 'gain'"),
+        ({"method": "invert", "size": 64}, "up to size 32"),
         ({"pick": "gain"}, "minima of the method 'invert'"),
         ({"objective": "block", "tree": "dyadic"}, "full tree"),
         ({"objective": "block", "matching": "sequency"}, "do not depend on the bank"),
