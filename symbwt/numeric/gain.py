@@ -27,6 +27,8 @@ def log_gain(variances: FloatArray, rates: FloatArray) -> tuple[FloatArray, Floa
 
     The gain of several axes is the geometric mean of theirs.
     """
+    # A rough surface can miss all the variance of a lone spike at an end, and is then flat.
+    variances = np.where((variances @ rates)[..., None] > 0, variances, 1)
     mean = (variances @ rates)[..., None]
     floored = np.maximum(variances, VARIANCE_FLOOR * mean)
     terms, slopes = gain_rule.band_term(rates, floored, mean)

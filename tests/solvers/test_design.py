@@ -165,6 +165,13 @@ def test_a_very_faint_band_is_measured_on_the_samples():
     )
 
 
+def test_a_lone_spike_at_an_end_has_a_finite_design():
+    spike = np.eye(1, 263)[0]
+    with pytest.warns(SymbwtWarning):
+        bank = design(spike, 16, taps=4, tree="dyadic")
+    assert np.isfinite(bank.gain)
+
+
 def test_lines_shorter_than_the_tree_warn():
     with pytest.warns(SymbwtWarning, match="spans 50 samples"):
         design(PHOTO[100:140, 100:140], 8, "invert")
