@@ -34,7 +34,7 @@ _NEGLIGIBLE_CURVATURE = 1e-6
 _SAME_ERROR = 1e-11
 
 _NOT_ASKED = "no proof was asked for"
-_FLAT = "every bank has the same error, within rounding, so every point is stationary"
+EVERY_BANK_TIES = "every bank has the same error, within rounding, so every point is stationary"
 _DEGENERATE = "some stationary points form curves or are degenerate, so they cannot be isolated"
 _UNDECIDED = "some stationary points are too nearly degenerate to be isolated in floating point"
 
@@ -65,7 +65,9 @@ def all_points(target: FloatArray, matching: Matching, certify: bool) -> Station
 
     none = np.zeros((0, size // 2 - 1))
     if series.is_flat:
-        found = _Found(none, lattice_angles(f"db{size // 2}")[None], "closed form", _FLAT, False)
+        found = _Found(
+            none, lattice_angles(f"db{size // 2}")[None], "closed form", EVERY_BANK_TIES, False
+        )
     elif size == 4:
         alpha = bwt4.nearest_alpha(target)
         found = _Found(wrap(bwt4.angles_of([[alpha], [alpha + np.pi]])), none, "closed form")

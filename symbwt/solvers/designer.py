@@ -15,6 +15,7 @@ from symbwt.numeric.klt import TIE_WARNING
 from symbwt.numeric.lines import Axis
 from symbwt.numeric.matching import MatchingRule, find_matching
 from symbwt.numeric.tree import Boundary, TreeKind
+from symbwt.solvers.all_points import EVERY_BANK_TIES
 from symbwt.solvers.best_gain import best_gain_bank
 from symbwt.solvers.inversion import nearest_bank
 from symbwt.solvers.request import Choice, Method, Objective, Pick, Request, design_tree
@@ -150,7 +151,7 @@ def _inverted_bank(found: Survey, request: Request) -> Choice:
     nearest = nearest_bank(target, request.matching, request.tree.taps, request.certify)
     point, proved = nearest.best, nearest.proved
     reason = "no bank has less error" if proved else nearest.reason
-    if nearest.reason.startswith("every bank has the same error"):
+    if nearest.reason == EVERY_BANK_TIES:
         reason = "every bank has the same error"
         warn(
             f"{found.source}: every bank is equally far from the KLT under this matching, as for "
