@@ -58,7 +58,7 @@ class ChannelCoder:
         quiet = real & (activity < _QUIET_ACTIVITY)
         if np.count_nonzero(quiet) < _FEWEST_QUIET:
             places = real.nonzero()[0]
-            listed = places[:0]
+            listed: Integers = places[:0]
         else:
             others = (~quiet).nonzero()[0]
             listed = self._code_list((quiet & (indices != 0)).nonzero()[0], others, len(quiet))
