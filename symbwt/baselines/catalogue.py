@@ -29,6 +29,8 @@ from symbwt.codec.encoder import encode
 from symbwt.errors import SymbwtError
 from symbwt.solvers.result import Design
 
+Designer = Callable[[], Design]
+
 _WINDOWS = {"dpcm": dpcm.NEIGHBOURS, "dpcm-line": dpcm.line(3)}
 
 # Beyond the coders made for them, pages and sequences meet only a few for scale.
@@ -38,21 +40,24 @@ _COMPANY: dict[Kind, tuple[str, ...]] = {
 }
 
 
-def catalogue(design: Design, block: int, block_design: Callable[[], Design]) -> list[Coder]:
-    """The lossy coders, then the lossless ones.
+def catalogue(design: Designer, block: int, block_design: Designer) -> list[Coder]:
+    """The lossy coders, then the lossless ones. No design is asked for until a coder runs.
 
     "symbwt-design" is symbwt's codec with the bank of `design`. The block transforms have the
-    side `block`, and `block_design` is asked for their bank, once, if a BWT runs.
+    side `block`, and the BWT has the bank of `block_design`.
     """
     return [*_lossy(design, block, cache(block_design)), *_lossless()]
 
 
-def _lossy(design: Design, block: int, block_design: Callable[[], Design]) -> Iterator[Coder]:
-    def own_codec(pixels: Pixels, bpp: float, bank: Design | None = None) -> bytes:
-        return encode(pixels, bpp=bpp, bank=bank)
+def _lossy(design: Designer, block: int, block_design: Designer) -> Iterator[Coder]:
+    def own_bank(pixels: Pixels, bpp: float) -> bytes:
+        return encode(pixels, bpp=bpp)
 
-    yield Coder("symbwt", "deep", own_codec, decode, built_in)
-    yield Coder("symbwt-design", "deep", partial(own_codec, bank=design), decode, built_in)
+    def designed_bank(pixels: Pixels, bpp: float) -> bytes:
+        return encode(pixels, bpp=bpp, bank=design())
+
+    yield Coder("symbwt", "deep", own_bank, decode, built_in)
+    yield Coder("symbwt-design", "deep", designed_bank, decode, built_in)
     yield Coder("openjpeg", "deep", standard.encode_jpeg2000, standard.decode, built_in)
     by_scale = searched(coarsest=26, finest=0.005)
     yield Coder("libjpeg", "grey", standard.encode_jpeg, standard.decode, by_scale)

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,8 +17,9 @@ from symbwt.cli.reading import data_options
 from symbwt.errors import SymbwtError, SymbwtWarning
 
 if TYPE_CHECKING:
+    from symbwt.baselines.catalogue import Designer
     from symbwt.baselines.subject import Kind, Subject
-    from symbwt.baselines.trial import Result
+    from symbwt.baselines.trial import Job
     from symbwt.files.options import ReadOptions
     from symbwt.solvers.result import Design
     from symbwt.solvers.survey import Survey
@@ -80,7 +82,7 @@ def command(
       symbwt compare photo.png --coders --out comparison
       symbwt compare frames/ --coders 'symbwt,vq*' --bpp 0.5,1,2
     """
-    from symbwt.baselines import folder, tables
+    from symbwt.baselines import folder, tables, trial
     from symbwt.baselines.gains import compared_gains
     from symbwt.files.sources import recordings
     from symbwt.numeric.models import parse_model
@@ -96,14 +98,21 @@ def command(
     paths = getattr(data, "paths", ())
     if out is not None:
         folder.check_folder(out, coders is not None, paths)
-    subject = None if coders is None else _subject(data, kind, read_options)
+    # Put off, so that a coder that is unknown or unfit is refused at once.
+    designed = cache(lambda: _design(data, saved, axis, **options))
+    subject, jobs = None, []
+    if coders is not None:
+        subject = _subject(data, kind, read_options)
+        jobs = _plan(subject, coders, block or 8, lambda: designed()[1], saved is not None)
 
-    found, design = _design(data, saved, axis, **options)
+    found, design = designed()
     gains, results = compared_gains(found, design), []
     settings = f"size {design.size}, {design.tree} tree, design by {design.method}"
     shown = [tables.gains_table(gains, f"Coding gains on {found.source}: {settings}")]
-    if subject is not None and coders is not None:
-        results = _run_coders(subject, coders, rates, block or 8, design, saved is not None)
+    if subject is not None:
+        # The table marks a missed rate, and caveats on the coders' own designs would only confuse.
+        with warnings.catch_warnings(action="ignore", category=SymbwtWarning):
+            results = trial.run(progress(jobs, "Coding"), rates)
         shown += tables.coder_tables(results, subject.description, subject.bits_per_pixel)
     written = [] if out is None else folder.write_folder(out, gains, results, shown, paths)
 
@@ -177,19 +186,14 @@ def _design(
     return survey(data, tree, axis or design.axis, track=track), design
 
 
-def _run_coders(
-    subject: Subject, names: str, rates: Sequence[float], block: int, design: Design, is_saved: bool
-) -> list[Result]:
+def _plan(subject: Subject, names: str, block: int, design: Designer, is_saved: bool) -> list[Job]:
     from symbwt.baselines import catalogue, trial
     from symbwt.solvers import designer
 
     def block_design() -> Design:
         # A bank of large subband gain can be poor on blocks, so the BWT gets one made for them.
         pictures = [pixels for _, pixels in subject.pictures]
-        return design if is_saved else designer.design(pictures, size=block, objective="block")
+        return design() if is_saved else designer.design(pictures, size=block, objective="block")
 
     coders = catalogue.choose(catalogue.catalogue(design, block, block_design), names, subject)
-    jobs = trial.plan(coders, subject)
-    # The table marks a missed rate, and the caveats of the coders' own designs would only confuse.
-    with warnings.catch_warnings(action="ignore", category=SymbwtWarning):
-        return trial.run(progress(jobs, "Coding"), rates)
+    return trial.plan(coders, subject)

@@ -24,7 +24,9 @@ from symbwt.baselines.transforms import BlockTransform
 from symbwt.codec.quality import psnr
 from tests.baselines.pictures import GREY, PAGES, block_design, frames, page, scene
 
-CODERS = {coder.name: coder for coder in catalogue(block_design(8), 8, lambda: block_design(8))}
+CODERS = {
+    coder.name: coder for coder in catalogue(lambda: block_design(8), 8, lambda: block_design(8))
+}
 OURS = [
     name for name in CODERS if name not in ("symbwt", "symbwt-design", "openjpeg", "libjpeg", "png")
 ]

@@ -25,7 +25,7 @@ PEERS = {IMAGE: "openjpeg", PAGE: "png"}
 
 def suited(path, names="auto"):
     subject = gather(pixel_pages(path))
-    coders = catalogue.catalogue("sym4", 8, lambda: symbwt.design(path, objective="block"))
+    coders = catalogue.catalogue(lambda: "sym4", 8, lambda: symbwt.design(path, objective="block"))
     return catalogue.choose(coders, names, subject), subject
 
 

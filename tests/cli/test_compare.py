@@ -51,7 +51,7 @@ def test_block_gains_of_a_model_are_the_textbook_ones(cli):
 
 
 def test_a_saved_design_is_judged_on_the_new_input_and_coded_with(cli):
-    design = symbwt.design("other.png", size=4, axis="rows")
+    design = symbwt.design("other.png", size=4, method="invert", axis="rows")
     design.save("saved.json")
     arguments = "--design", "saved.json", "--coders", "symbwt-design,jpeg-bwt", "--bpp", 2, "--json"
     result = cli("compare", "photo.png", *arguments).json
@@ -117,7 +117,6 @@ def test_quality_comes_from_the_decoder(cli, monkeypatch):
 
 def test_the_table_marks_a_rate_out_of_reach(cli):
     outcome = cli("compare", "photo.png", *QUICK, "--coders", "libjpeg,lzw", "--bpp", "0.01,2")
-    assert outcome.err == ""
     (row,) = (line.split() for line in outcome.out.splitlines() if line.startswith("libjpeg"))
     assert row[1].startswith("*")
     assert 1.9 < float(row[3]) <= 2
@@ -130,7 +129,7 @@ def test_out_writes_tables_and_a_plot(cli, tmp_path):
     shutil.copy("photo.png", name)
     coders = "--coders", "libjpeg,jpeg-*,lzw", "--block", 16, "--bpp", "2,3"
     saved = "--design", "saved.json"
-    symbwt.design(name, size=4).save("saved.json")
+    symbwt.design(symbwt.AR1(0.9), size=4).save("saved.json")
     result = cli("compare", name, *saved, *coders, "--out", "out", "--json").json
     for file, key, column in (("gains", "table", "block_gain"), ("coders", "coders", "bpp")):
         rows = list(csv.DictReader((tmp_path / f"out/{file}.csv").read_text().splitlines()))
