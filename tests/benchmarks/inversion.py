@@ -91,7 +91,7 @@ def eight_by_eight(name, targets, rng):
     means = {label: np.mean(seconds) for label, seconds in times.items() if seconds}
     print(f"8×8, {name}")
     for label, mean in means.items():
-        ratios = (f"{mean / means[ours]:.0f} times ours {ours}" for ours in list(means)[:2])
+        ratios = (f"{mean / means[ours]:.1f} times ours {ours}" for ours in list(means)[:2])
         print(f"  {label:17}{mean * 1e3:8.1f} ms  " + ", ".join(ratios) * ("proof" not in label))
     print(
         f"  regular solutions by phc: {counts}" if counts else "  phc is missing: install phcpack"
@@ -106,9 +106,6 @@ def main():
     eight_by_eight("AR(1) at 0.95, which has curves", [unmatched], rng)
     seconds, megabytes = process_cost(sys.executable, "-m", "symbwt", "solve", "ar1:0.95")
     print(f"symbwt solve ar1:0.95, whole process: {seconds:.2f} s, {megabytes:.0f} MB")
-    with tempfile.TemporaryDirectory() as folder:
-        seconds, _ = process_cost(sys.executable, "-m", "symbwt", "derive", "--out", folder)
-    print(f"symbwt derive, whole process: {seconds:.0f} s")
 
 
 if __name__ == "__main__":
