@@ -31,7 +31,7 @@ DERIVATIONS: dict[str, Callable[[], Derivation]] = {
 
 @dataclass(frozen=True)
 class Module:
-    """A Python module of a derivation's kernels (all, unless named) and a driver that calls them."""
+    """A Python module of a derivation's kernels (all, unless named), and their driver."""
 
     derivation: str
     title: str

@@ -14,6 +14,9 @@ import symbwt
 ECG = pywt.data.ecg().astype(np.int16)
 PHOTO = pywt.data.camera()[200:264, 200:296]
 
+# The ECG is short enough to earn this warning, which is not what is tested here.
+pytestmark = pytest.mark.filterwarnings("ignore:.*may only fit noise")
+
 
 def lowpass(data, method="gain"):
     return symbwt.design(data, size=4, method=method).lowpass
