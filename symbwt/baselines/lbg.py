@@ -72,7 +72,7 @@ def train(vectors: Vectors, size: int) -> Vectors:
         previous = np.inf
         cells, errors = nearest(vectors, codebook)
         while errors.sum() < (1 - SETTLED) * previous:
-            previous = errors.sum()
+            previous = float(errors.sum())
             codebook, _ = recentre(vectors, codebook, cells, errors)
             cells, errors = nearest(vectors, codebook)
     return codebook

@@ -79,11 +79,11 @@ class OrthogonalStages:
         ends = np.flatnonzero(~is_shift)
         # High-pass rows go first and so change least: their vanishing moments matter most.
         ends = ends[np.lexsort([-np.minimum(ends, size - 1 - ends), ends % 2 == 0])]
-        parts = [(ends, np.s_[:])]
+        parts = [(ends, slice(0, size))]
         if size >= 2 * self._taps:
             parts = [
-                (ends[ends < size // 2], np.s_[: self._taps]),
-                (ends[ends >= size // 2], np.s_[-self._taps :]),
+                (ends[ends < size // 2], slice(0, self._taps)),
+                (ends[ends >= size // 2], slice(size - self._taps, size)),
             ]
         for rows, support in parts:
             shifts, wanted = pattern[:, support], mirrored[rows, support]
