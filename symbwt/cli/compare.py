@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symbwt.cli.console import json_option, print_json, print_line, print_table, progress
-from symbwt.cli.reading import data_options
+from symbwt.cli.reading import data_options, model_or_recordings, track_reading
 from symbwt.errors import SymbwtError, SymbwtWarning
 
 if TYPE_CHECKING:
@@ -84,8 +84,6 @@ def command(
     """
     from symbwt.baselines import folder, tables, trial
     from symbwt.baselines.gains import compared_gains
-    from symbwt.files.sources import recordings
-    from symbwt.numeric.models import parse_model
 
     if coders and _is_input(coders, inputs):
         inputs, coders = (coders, *inputs), "auto"
@@ -94,7 +92,7 @@ def command(
     if coders is None and (bpp or block or kind):
         raise SymbwtError("--bpp, --block and --kind are for the coders; add --coders")
     rates = _rates(RATES if bpp is None else bpp)
-    data = (len(inputs) == 1 and parse_model(inputs[0])) or recordings(list(inputs), read_options)
+    data = model_or_recordings(inputs, read_options)
     paths = getattr(data, "paths", ())
     if out is not None:
         folder.check_folder(out, coders is not None, paths)
@@ -170,20 +168,17 @@ def _design(
     from symbwt.solvers.request import Request, design_tree
     from symbwt.solvers.survey import survey
 
-    def track(sources: Any, count: int) -> Any:
-        return progress(sources, "Reading", count) if count > 1 else sources
-
     given = {name: value for name, value in options.items() if value is not None}
     if saved is None:
         tree = design_tree(given.get("size", 8), given.get("taps"), "full", "symmetric")
         request = Request(tree, given.get("method", "gain"))
-        found = survey(data, tree, axis or "both", request.method == "gain", track)
+        found = survey(data, tree, axis or "both", request.method == "gain", track_reading)
         return found, design_from(found, request)
     if given:
         raise SymbwtError(f"--{min(given)} is for a new design; drop it, or drop --design")
     design = load(saved)
     tree = design_tree(design.size, design.taps, design.tree, design.boundary)
-    return survey(data, tree, axis or design.axis, track=track), design
+    return survey(data, tree, axis or design.axis, track=track_reading), design
 
 
 def _plan(subject: Subject, names: str, block: int, design: Designer, is_saved: bool) -> list[Job]:

@@ -10,15 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symbwt.cli.console import (
-    json_option,
-    print_field,
-    print_json,
-    print_line,
-    print_table,
-    progress,
-)
-from symbwt.cli.reading import data_options
+from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
+from symbwt.cli.reading import data_options, model_or_recordings, track_reading
 from symbwt.errors import SymbwtError, SymbwtWarning
 
 if TYPE_CHECKING:
@@ -104,7 +97,7 @@ def command(
         folder.check(paths)
     elif pdf:
         raise SymbwtError("--pdf compiles the report in a design's folder; give --out DIR too")
-    found = survey(data, request.tree, axis, request.method == "gain", _track)
+    found = survey(data, request.tree, axis, request.method == "gain", track_reading)
     bank = design_from(found, request)
     table = gain_table(found, _both_methods(found, request, bank), request.matching)
     written = folder.write(bank, found, table, paths) if folder else []
@@ -117,21 +110,12 @@ def command(
 def _data(inputs: Sequence[str], options: ReadOptions) -> Any:
     import pywt.data
 
-    from symbwt.files.sources import recordings
-    from symbwt.numeric.models import parse_model
     from symbwt.numeric.recording import Recording
 
     if not inputs:
         click.echo(f"symbwt: no input was given, so this designs for {SAMPLE}", err=True)
         return Recording(SAMPLE, pywt.data.camera(), 255)
-    models = [model for model in map(parse_model, inputs) if model]
-    if models and len(inputs) > 1:
-        raise SymbwtError("a model cannot be mixed with other inputs; give it alone")
-    return models[0] if models else recordings(list(inputs), options)
-
-
-def _track(sources: Iterable[Any], count: int) -> Iterable[Any]:
-    return progress(sources, "Reading", count) if count > 1 else sources
+    return model_or_recordings(inputs, options)
 
 
 def _both_methods(found: Survey, request: Request, bank: Design) -> dict[str, Design]:

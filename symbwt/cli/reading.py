@@ -1,11 +1,13 @@
-"""The options that say how input files are read, shared by every command."""
+"""How every command reads its inputs: the options, and what the arguments stand for."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, get_args
 
 import click
 
+from symbwt.cli.console import progress
+from symbwt.errors import SymbwtError
 from symbwt.files.options import DEFAULTS, Decimal, Layout, ReadOptions
 
 Command = Callable[..., Any]
@@ -63,3 +65,19 @@ def _reading(*names: str) -> Callable[[Command], Command]:
 data_options = _reading(*_OPTIONS)
 image_options = _reading("page", "variable", "max_pixels", "max_bytes")
 table_options = _reading("column", "variable", "decimal", "encoding", "max_bytes")
+
+
+def model_or_recordings(inputs: Sequence[str], options: ReadOptions = DEFAULTS) -> Any:
+    """The data that these arguments name: one model such as ar1:0.95, or files and folders."""
+    from symbwt.files.sources import recordings
+    from symbwt.numeric.models import parse_model
+
+    models = [model for model in map(parse_model, inputs) if model]
+    if models and len(inputs) > 1:
+        raise SymbwtError("a model cannot be mixed with other inputs; give it alone")
+    return models[0] if models else recordings(list(inputs), options)
+
+
+def track_reading(sources: Iterable[Any], count: int) -> Iterable[Any]:
+    """Show progress where there are several inputs."""
+    return progress(sources, "Reading", count) if count > 1 else sources

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
-from symbwt.cli.reading import table_options
+from symbwt.cli.reading import model_or_recordings, table_options
 from symbwt.errors import SymbwtError, warn
 
 if TYPE_CHECKING:
@@ -60,15 +60,12 @@ def command(
       symbwt solve dct --size 4 --digits 40
       symbwt solve klt.csv --matching best --data photo.png
     """
-    from symbwt.files.sources import recordings
-    from symbwt.numeric.models import parse_model
     from symbwt.solvers.solve import stationary_points
     from symbwt.solvers.targets import as_target
 
     aim = as_target(target, size, read_options)
     if data:
-        model = parse_model(data[0]) if len(data) == 1 else None
-        options["data"] = model or recordings(list(data), read_options)
+        options["data"] = model_or_recordings(data, read_options)
     found = stationary_points(aim, **options)
     if not 1 <= point <= len(found.points):
         raise SymbwtError(f"there is no point {point}; choose from 1 to {len(found.points)}")

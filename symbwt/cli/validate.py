@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
-from symbwt.cli.reading import table_options
+from symbwt.cli.reading import model_or_recordings, table_options
 from symbwt.errors import SymbwtError
 from symbwt.validation import GROUPS
 
@@ -136,14 +136,11 @@ def _print_checks(heading: str, checks: Iterable[Check]) -> None:
 def _check_filter(
     file: str, as_json: bool, read_options: ReadOptions, options: dict[str, Any]
 ) -> list[Check]:
-    from symbwt.files.sources import recordings
-    from symbwt.numeric.models import parse_model
     from symbwt.validation.user_filter import examine, read_filter
 
     given = read_filter(file, read_options)
     if data := options.get("data"):
-        model = parse_model(data[0]) if len(data) == 1 else None
-        options["data"] = model or recordings(list(data))
+        options["data"] = model_or_recordings(data)
     found = examine(given, **options)
     if as_json:
         print_json(found.record())

@@ -4,7 +4,7 @@ import pywt
 from PIL import Image
 
 import symbwt
-from symbwt.cli import design as design_command
+from symbwt.cli import reading
 from tests.subbands import pywt_gain
 
 PIXELS = pywt.data.camera()[::2, ::2]
@@ -68,7 +68,7 @@ def test_a_folder_gives_one_bank_with_progress_over_its_files(cli, tmp_path, mon
             seen.append(total)
             yield item
 
-    monkeypatch.setattr(design_command, "progress", progress)
+    monkeypatch.setattr(reading, "progress", progress)
     shown = cli("design", tmp_path, "--size", 4, "--json").json
     assert seen == [5] * 5
     assert shown["source"].startswith("5 images")
