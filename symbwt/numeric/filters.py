@@ -128,15 +128,20 @@ def nearest_angles(taps: FloatArray) -> tuple[FloatArray, float]:
 
 
 def _peel(taps: FloatArray) -> FloatArray:
-    """Undo the stages one by one. Each angle is the one that shortens the filter by two taps."""
+    """Undo the stages one by one."""
     angles = []
     while len(taps) > 2:
-        taps = _orthogonalise(taps)
-        first, last = complex(*taps[:2]), complex(*taps[-2:])
-        angles.append(np.angle(first**2 - last**2) / 2)
-        even, odd = stage.rotate(angles[-1], taps[0::2], taps[1::2])
-        taps = np.column_stack([even[:-1], odd[1:]]).ravel()
+        angle, taps = peel_stage(_orthogonalise(taps))
+        angles.append(angle)
     return np.array(angles)
+
+
+def peel_stage(taps: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The angle that shortens a filter by two taps, and the shorter filter, over leading axes."""
+    pairs = taps[..., 0::2] + 1j * taps[..., 1::2]
+    angle = np.asarray(np.angle(pairs[..., 0] ** 2 - pairs[..., -1] ** 2) / 2)
+    even, odd = stage.rotate(angle[..., None], pairs.real, pairs.imag)
+    return angle, np.stack([even[..., :-1], odd[..., 1:]], axis=-1).reshape(*angle.shape, -1)
 
 
 def _orthogonalise(taps: FloatArray) -> FloatArray:

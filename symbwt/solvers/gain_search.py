@@ -11,10 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from symbwt.generated import stage
 from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.factors import most_symmetric, spectral_factors
-from symbwt.numeric.filters import lattice_filter, nearest_angles
+from symbwt.numeric.filters import lattice_filter, nearest_angles, peel_stage
 from symbwt.numeric.gain import GainSurface
 from symbwt.numeric.statistics import Statistics
 from symbwt.numeric.stock import stock_lowpass
@@ -202,10 +201,7 @@ def _starting_angles(filters: FloatArray) -> FloatArray:
     """Angles for many filters at once. Plain peeling amplifies rounding, so it is checked."""
     angles, rest = np.empty((len(filters), filters.shape[1] // 2 - 1)), filters
     for column in angles.T:
-        pairs = rest[:, 0::2] + 1j * rest[:, 1::2]
-        column[:] = np.angle(pairs[:, 0] ** 2 - pairs[:, -1] ** 2) / 2
-        even, odd = stage.rotate(column[:, None], pairs.real, pairs.imag)
-        rest = np.stack([even[:, :-1], odd[:, 1:]], axis=-1).reshape(len(filters), -1)
+        column[:], rest = peel_stage(rest)
     for row in np.flatnonzero(np.abs(lattice_filter(angles) - filters).max(axis=1) > 1e-9):
         angles[row] = nearest_angles(filters[row])[0]
     return angles

@@ -7,10 +7,10 @@ from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.bwt import bwt_matrices, bwt_pullback
 from symbwt.numeric.filters import lattice_filter, lattice_jacobian, nearest_angles, wrap
 from symbwt.numeric.matching import MovingRule, find_matching, undo_matchings
-from symbwt.numeric.stock import stock_lowpass, stock_names
 from symbwt.solvers.local_search import minimise
 from symbwt.solvers.newton import newton_polish
 from symbwt.solvers.points import Kind, StationaryPoint, classify, ranked
+from symbwt.solvers.rivals import rivals
 
 Rule = Matching | MovingRule
 
@@ -55,8 +55,7 @@ def _relative_error(angles: FloatArray, weights: FloatArray) -> tuple[FloatArray
 
 def _stock_angles(taps: int) -> FloatArray:
     """The stock wavelets of this length, each way round."""
-    filters = [h for h in map(stock_lowpass, stock_names(taps)) if len(h) == taps]
-    return np.array([nearest_angles(h[::way])[0] for h in filters for way in (1, -1)])
+    return np.array([nearest_angles(r.lowpass)[0] for r in rivals(taps) if len(r.lowpass) == taps])
 
 
 def _describe(

@@ -12,6 +12,7 @@ from symbwt.numeric.arrays import FloatArray
 Objective = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 
 _SUFFICIENT_DECREASE = 1e-4
+_LONGEST_STEP = 0.5
 _SHORTEST_STEP = 1e-8
 
 
@@ -20,7 +21,6 @@ def minimise(
     starts: FloatArray,
     iterations: int = 200,
     tolerance: float = 1e-9,
-    longest_step: float = 0.5,
 ) -> tuple[FloatArray, FloatArray]:
     """Descend from each row of `starts`; return the points reached and their values.
 
@@ -39,7 +39,7 @@ def minimise(
         if not going.size:
             break
         directions = -np.einsum("nij,nj->ni", inverse_hessians[going], gradients[going])
-        reach = np.maximum(np.linalg.norm(directions, axis=1) / longest_step, 1)
+        reach = np.maximum(np.linalg.norm(directions, axis=1) / _LONGEST_STEP, 1)
         steps = directions * (lengths[going] / reach)[:, None]
         new_values, new_gradients = objective(points[going] + steps)
         predicted = np.einsum("ni,ni->n", steps, gradients[going])
