@@ -33,6 +33,8 @@ _FINISHING = 2e11
 _ROUGH_COSTS = (2e6, 5e7)
 
 _SEED = 2011
+# After so many steps a climber in the lower half has no chance to speak of.
+_HEAT = 42
 _STEPS_REPORTED = 10
 _ROUGH_TOLERANCE = 1e-8
 _TOLERANCE = 1e-19
@@ -157,10 +159,14 @@ class Search:
         return np.vstack([*known, *(h for h in stock if len(h) == self._taps), self.summits])
 
     def _climb(self, surface: GainSurface, starts: FloatArray, field: int = 0) -> FloatArray:
-        """Distinct summits. A quarter of the `field`, or else of the starts, climb all the way."""
-        climbers = Climbers(surface, self._constraint, starts)
-        _advance(climbers, 4 + 5 * self._freedom).keep(2 + (field or len(starts)) // 4)
-        _advance(climbers, 6 * self._freedom)
+        """Distinct summits. A quarter of the `field`, or else of the starts, reach a second round.
+
+        A round that lasts for more than a heat is thinned by half on the way.
+        """
+        climbers, field = Climbers(surface, self._constraint, starts), field or len(starts)
+        for steps, runners in (4 + 5 * self._freedom, field), (6 * self._freedom, 2 + field // 4):
+            _advance(climbers.keep(runners), min(steps, _HEAT)).keep(1 + runners // 2)
+            _advance(climbers, max(steps - _HEAT, 0))
         order = np.argsort(-climbers.values, kind="stable")[: np.isfinite(climbers.values).sum()]
         filters = lattice_filter(climbers.points[order])
         return _distinct(filters, filters, _SAME_FILTER)

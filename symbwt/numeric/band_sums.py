@@ -109,9 +109,9 @@ class InteriorSums:
                 if harvest := tree.harvest(level):
                     by_scatter, by_mean = slopes[..., harvest[1]]
                     means = self._moments[level][1]
-                    by_filters = np.einsum("sab,asbk->sbk", 2 * by_scatter, weighted[level])
-                    by_filters += np.tensordot(by_mean, means, (1, 0))
-                    slope[:, harvest[0], : means.shape[1]] = by_filters
+                    by_filters = slope[:, harvest[0], : means.shape[1]]
+                    np.einsum("sab,asbk->sbk", 2 * by_scatter, weighted[level], out=by_filters)
+                    by_filters += np.einsum("sab,ak->sbk", by_mean, means)
                 if level > 1:
                     # A tap's slope is a correlation of the stage's input with its output's slope.
                     met = _shifts(slope.reshape(banks, nodes, 2, -1), taps + 1, 1 << (level - 1))

@@ -23,6 +23,8 @@ FLOOR_WARNING = (
 
 # Intermediate numbers held at once: enough to spread NumPy's overhead, few enough for the cache.
 _BATCH_FOOTPRINT = 1 << 19
+# With this many filters a product with the moments is as quick as it gets.
+_AMPLE_BATCH = 128
 
 
 def log_gain(variances: FloatArray, rates: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -150,8 +152,9 @@ class GainSurface:
 
     def _batches(self, lowpass: FloatArray) -> list[FloatArray]:
         # Where the interior's moments overflow the cache anyway, a batch must repay reading them.
-        room = max(_BATCH_FOOTPRINT, 8 * self.tree.span**2 * bool(self.interior))
-        step = 1 + room // max(part.footprint for part in self._parts)
+        footprint = max(part.footprint for part in self._parts)
+        repaying = min(8 * self.tree.span**2 // footprint, _AMPLE_BATCH) * bool(self.interior)
+        step = 1 + max(_BATCH_FOOTPRINT // footprint, repaying)
         return [lowpass[first : first + step] for first in range(0, len(lowpass), step)]
 
     def _evaluate(
