@@ -21,8 +21,6 @@ COMMANDS = ("design", "fit", "lift", "solve", "derive", "validate", "encode", "d
 BAD_INPUT = 2
 # What a shell reports of a program that SIGINT or SIGPIPE has ended.
 INTERRUPTED, PIPE_CLOSED = 130, 141
-# The modules that have no wheel for some machines, such as Alpine Linux, and their packages.
-_SCARCE = {"flint": "python-flint", "imagecodecs": "imagecodecs"}
 
 
 class _PipeClosedError(Exception):
@@ -96,10 +94,6 @@ def _run(arguments: Sequence[str]) -> int:
             return _refuse(str(error))
         except OSError as error:
             return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-        except ModuleNotFoundError as error:
-            if not (package := _SCARCE.get(str(error.name))):
-                raise
-            return _refuse(f"this needs the package {package}; run `pip install {package}`")
         except MemoryError:
             return _refuse("out of memory; use a smaller input")
         except click.Abort:

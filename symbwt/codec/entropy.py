@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symbwt.errors import SymbwtError
+from symbwt.scarce import constriction
 
 Integers = NDArray[np.integer[Any]]
 
@@ -22,18 +23,6 @@ _MEMORY = 1 << 17
 # Natural numbers below 2^32 fall into classes: 0, 1, 2, 3, then two to each octave.
 _CLASS_BITS = np.maximum(np.arange(64) // 2 - 1, 0)
 _CLASS_START = np.cumsum(1 << _CLASS_BITS) - (1 << _CLASS_BITS)
-
-
-def range_coding() -> Any:
-    """constriction's stream module. It has no wheel for some machines, and only coders need it."""
-    try:
-        import constriction
-    except ImportError:
-        raise SymbwtError(
-            'coding images needs the package constriction; run `pip install "constriction<0.6"`, '
-            "which works on macOS, and on x86-64 under Windows or Linux with glibc"
-        ) from None
-    return constriction.stream
 
 
 class Model:
@@ -72,7 +61,7 @@ class Coder:
     """What reading and writing share."""
 
     def __init__(self) -> None:
-        stream = range_coding()
+        stream = constriction.stream
         self._queue, self._of_size = stream.queue, stream.model.Uniform
         self._by_frequencies = stream.model.Categorical(perfect=False)
         self._by_sizes = stream.model.Uniform()

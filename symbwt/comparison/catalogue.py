@@ -25,10 +25,10 @@ from symbwt.baselines.rate import built_in, planned, searched
 from symbwt.baselines.transforms import TRANSFORMS, BlockTransform
 from symbwt.codec.decoder import decode
 from symbwt.codec.encoder import encode
-from symbwt.codec.entropy import range_coding
 from symbwt.comparison.grey_pictures import Kind, Subject
 from symbwt.errors import SymbwtError, warn
 from symbwt.fitting.design import Design
+from symbwt.scarce import constriction
 
 Designer = Callable[[], Design]
 
@@ -118,15 +118,13 @@ def choose(coders: Sequence[Coder], names: str, subject: Subject) -> list[Coder]
 
 def _lacking(chosen: set[str], named: set[str]) -> set[str]:
     """The coders that cannot run here. They are left out, unless named or no other is left."""
-    try:
-        if needy := chosen & _RANGE_CODED:
-            range_coding()
-    except SymbwtError as error:
-        if needy & named or needy == chosen:
-            raise
-        warn(f"left out {', '.join(sorted(needy))}: {error}")
-        return needy
-    return set()
+    needy = chosen & _RANGE_CODED
+    if not needy or constriction:
+        return set()
+    if needy & named or needy == chosen:
+        raise SymbwtError(constriction.complaint)
+    warn(f"left out {', '.join(sorted(needy))}: {constriction.complaint}")
+    return needy
 
 
 def _suits(coder: Coder, subject: Subject) -> bool:

@@ -11,6 +11,7 @@ from symbwt.fitting.data_survey import Split, Survey
 from symbwt.fitting.design import HeldOut
 from symbwt.fitting.design_request import Choice, Request
 from symbwt.fitting.dominance import dominance
+from symbwt.fitting.gain_proof import prove_maximum
 from symbwt.fitting.gain_search import Search, subband_search, symmetric_daubechies_angles
 from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.factors import most_symmetric, spectral_factors
@@ -20,6 +21,7 @@ from symbwt.numeric.statistics import Statistics
 from symbwt.numeric.stock_rivals import Rival, best_rival, placements
 from symbwt.numeric.vanishing import VanishingMoments
 from symbwt.progress import task
+from symbwt.scarce import flint
 
 # The design on the training part only has to show how such a design fares.
 _TRAINING_EFFORT = 0.2
@@ -69,16 +71,13 @@ class _Problem:
         if 2 * moments == tree.taps:
             reason = f"the best of all the banks of {tree.taps} taps with {moments} moments"
             return Choice(self.search().best_angles(), False, reason)
-        if tree.taps == 4 and tree.size <= 4:
-            from symbwt.fitting.gain_proof import prove_maximum
-
-            if maxima := prove_maximum(self.surface(4)):
-                count = len(maxima.stationary)
-                reason = (
-                    f"the highest of all {count} stationary points of the gain; no bank gains "
-                    f"{maxima.margin:g} dB more, rounding included"
-                )
-                return Choice(self._of_tied(maxima.angles), True, reason)
+        is_provable = tree.taps == 4 and tree.size <= 4 and flint
+        if is_provable and (maxima := prove_maximum(self.surface(4))):
+            reason = (
+                f"the highest of all {len(maxima.stationary)} stationary points of the gain; "
+                f"no bank gains {maxima.margin:g} dB more, rounding included"
+            )
+            return Choice(self._of_tied(maxima.angles), True, reason)
         search = self.search()
         angles = search.best_angles([*known, *placements(self.stock[0].lowpass, tree.taps)])
         if self.request.objective == "block":

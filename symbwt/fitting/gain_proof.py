@@ -12,12 +12,12 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from symbwt.fitting.variance_series import LOG_PER_DECIBEL, PROVED_WITHIN, variance_series
 from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.filters import wrap
 from symbwt.numeric.gain import GainSurface
+from symbwt.scarce import flint
 
 # Of the rounded polynomials, no α has a log gain this much above that of one returned.
 MARGIN = 1e-12
@@ -64,10 +64,10 @@ def prove_maximum(surface: GainSurface) -> GainMaximum | None:
         bands = [
             (_exact(rate), _polynomial(band, basis)) for rate, band in zip(rates, axis, strict=True)
         ]
-        factors.append((fmpq(1, len(spectra)), sum(rate * band for rate, band in bands)))
+        factors.append((flint.fmpq(1, len(spectra)), sum(rate * band for rate, band in bands)))
         factors += [(-rate / len(spectra), band) for rate, band in bands]
         errors += zip((band for _, band in bands), slack, strict=True)
-    with ctx.workprec(_BITS):
+    with flint.ctx.workprec(_BITS):
         margin = next((each for each in _MARGINS if _outweigh(errors, basis[0][0], each)), None)
         if margin is None:
             return None
@@ -81,8 +81,8 @@ def prove_maximum(surface: GainSurface) -> GainMaximum | None:
         # α = π is t = ∞. It is stationary just when the slope's polynomial falls short in degree.
         if slope.degree() < product.degree() - 2:
             alphas.append(np.pi)
-            values.append(sum(w * arb(f.leading_coefficient()).log() for w, f in factors))
-        reached = [_log_gain(factors, (arb(alpha) / 2).tan()) for alpha in alphas]
+            values.append(sum(w * flint.arb(f.leading_coefficient()).log() for w, f in factors))
+        reached = [_log_gain(factors, (flint.arb(alpha) / 2).tan()) for alpha in alphas]
         highest = [all(value < own + MARGIN for value in values) for own in reached]
     if not any(highest):
         return None
@@ -105,12 +105,12 @@ def _angles_of(alpha: FloatArray) -> FloatArray:
 
 
 def _exact(value: float) -> Any:
-    return fmpq(*Fraction(value).as_integer_ratio())
+    return flint.fmpq(*Fraction(value).as_integer_ratio())
 
 
 def _half_angle_basis(degree: int) -> list[tuple[Any, Any]]:
     """For k up to `degree`, (1 + t²)^degree times cos kα and sin kα, as polynomials in t."""
-    t = fmpq_poly([0, 1])
+    t = flint.fmpq_poly([0, 1])
     basis = [((1 + t**2) ** degree, 0 * t)]
     for _ in range(degree):
         cosine, sine = (part // (1 + t**2) for part in basis[-1])
@@ -131,4 +131,4 @@ def _real_roots(polynomial: Any) -> list[Any]:
 
 
 def _log_gain(factors: list[tuple[Any, Any]], t: Any) -> Any:
-    return sum(weight * arb_poly(factor)(t).log() for weight, factor in factors)
+    return sum(weight * flint.arb_poly(factor)(t).log() for weight, factor in factors)

@@ -11,12 +11,12 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpq
 
 from symbwt.numeric.arrays import FloatArray, IntArray
 from symbwt.numeric.gain import GainSurface
 from symbwt.numeric.rounding import UNIT
 from symbwt.optimise.taylor import SeriesStack
+from symbwt.scarce import flint
 
 # What `proved` means of a gain: no bank of that length gains this many dB more.
 PROVED_WITHIN = 1e-4
@@ -59,11 +59,11 @@ def _node_filters(free: int, nodes: int) -> FloatArray:
     """`lattice_filter` at the angles πj/nodes, in ball arithmetic, so that each tap rounds once."""
 
     def taps(steps: tuple[int, ...]) -> list[float]:
-        angles = [fmpq(step, nodes) for step in steps]
+        angles = [flint.fmpq(step, nodes) for step in steps]
         even: list[Any] = [1]
         odd: list[Any] = [0]
-        for angle in (fmpq(1, 4) - sum(angles), *reversed(angles)):
-            sine, cosine = arb.sin_cos_pi_fmpq(angle)
+        for angle in (flint.fmpq(1, 4) - sum(angles), *reversed(angles)):
+            sine, cosine = flint.arb.sin_cos_pi_fmpq(angle)
             pairs = [
                 (cosine * x - sine * y, sine * x + cosine * y)
                 for x, y in zip(even, odd, strict=True)
@@ -71,6 +71,6 @@ def _node_filters(free: int, nodes: int) -> FloatArray:
             even, odd = [*(x for x, _ in pairs), 0], [0, *(y for _, y in pairs)]
         return [float(tap) for pair in pairs for tap in pair]
 
-    with ctx.workprec(128):
+    with flint.ctx.workprec(128):
         filters = [taps(steps) for steps in product(range(nodes), repeat=free)]
     return np.reshape(filters, (*[nodes] * free, -1))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import flint
+from symbwt.scarce import flint
 
 Ball = Any
 

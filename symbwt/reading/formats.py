@@ -88,21 +88,20 @@ def file_format(path: Path, options: ReadOptions) -> str:
     kind = any_format(path, options)
     if kind in _LIBRARIES:
         library, other_remedy = _LIBRARIES[kind]
-        if not is_installed(library):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                importlib.import_module(library)
+        except ImportError:
             raise SymbwtError(
                 f"{path}: {kind} files need the extra 'formats'; in the clone of symbwt, run "
                 f'python -m pip install ".[formats]", or {other_remedy}'
-            )
+            ) from None
+        except OSError as error:  # Some wheels rely on the system for their compiled part.
+            raise SymbwtError(
+                f"{path}: {kind} files need {library}, which lacks a library ({error}); "
+                f"install that with the system's package manager, or {other_remedy}"
+            ) from None
     return kind
-
-
-def is_installed(library: str) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            importlib.import_module(library)
-    except (ImportError, OSError):  # the second where a compiled part is missing
-        return False
-    return True
 
 
 def any_format(path: Path, options: ReadOptions) -> str:

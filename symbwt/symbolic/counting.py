@@ -7,9 +7,9 @@ one target with whole-number forms, at which all 48 are exhibited in exact arith
 from collections.abc import Sequence
 from typing import Any
 
-import flint
 import sympy as sp
 
+from symbwt.scarce import flint
 from symbwt.symbolic.derivation import Check, Derivation
 from symbwt.symbolic.elimination import (
     BREAKABLE,

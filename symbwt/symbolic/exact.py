@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
-import flint
 import sympy as sp
+
+from symbwt.scarce import flint
 
 
 def polynomial_ring(symbols: Sequence[sp.Symbol]) -> Any:

@@ -10,10 +10,10 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, ctx
 
 from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.filters import nearest_angles
+from symbwt.scarce import flint
 
 _GUARD_DIGITS = 30
 _MOST_SOLVES = 300
@@ -44,9 +44,9 @@ def nearest_orthogonal(
     """
     wanted = max(digits, 20)
     # The multipliers grow as the outer taps shrink, and those shrink with the length.
-    with ctx.workdps(wanted + _GUARD_DIGITS + 2 * len(taps)):
-        scale = arb(str(squared_scale)).sqrt()
-        given: Any = np.array([(arb(repr(tap)) * scale).mid() for tap in taps.tolist()])
+    with flint.ctx.workdps(wanted + _GUARD_DIGITS + 2 * len(taps)):
+        scale = flint.arb(str(squared_scale)).sqrt()
+        given: Any = np.array([(flint.arb(repr(tap)) * scale).mid() for tap in taps.tolist()])
         path = _Path(given, moments)
         found, is_minimum = path.follow(wanted)
         if not is_minimum and (found := path.project(found, wanted)) is None:
@@ -63,9 +63,11 @@ class _Path:
     def __init__(self, given: Any, moments: int) -> None:
         self._given, self._length = given, len(given)
         self._solves = 0
-        positions = [arb(2 * k + 1 - self._length) / self._length for k in range(self._length)]
+        positions = [
+            flint.arb(2 * k + 1 - self._length) / self._length for k in range(self._length)
+        ]
         rows: list[Any] = []
-        row = np.array([arb((-1) ** k) for k in range(self._length)])
+        row = np.array([flint.arb((-1) ** k) for k in range(self._length)])
         # Orthonormal rows weigh the moments alike, which powers of k would not.
         for _ in range(moments):
             for earlier in rows:
@@ -77,16 +79,18 @@ class _Path:
     def follow(self, digits: int) -> tuple[Any, bool]:
         """The last taps reached, and whether they are at the end of the path."""
         conditions = self._length // 2 + len(self._moments)
-        state = np.concatenate([self._given, [arb(0)] * conditions])
+        state = np.concatenate([self._given, [flint.arb(0)] * conditions])
         depth, stride = -2.0, 2.0
         while stride >= _SHORTEST_STRIDE and self._solves < _MOST_SOLVES:
-            moved = self._correct(state, arb(10) ** -(depth + stride), arb(10) ** -(digits + 10))
+            moved = self._correct(
+                state, flint.arb(10) ** -(depth + stride), flint.arb(10) ** -(digits + 10)
+            )
             if moved is None:
                 stride /= 2
                 continue
             change, state = self._size(moved - state), moved
             depth, stride = depth + stride, min(2 * stride, 4 * digits)
-            if depth > 2 * digits and change < arb(10) ** -(digits + 5):
+            if depth > 2 * digits and change < flint.arb(10) ** -(digits + 5):
                 return state[: self._length], True
         return state[: self._length], False
 
@@ -95,10 +99,10 @@ class _Path:
         for _ in range(_MOST_SOLVES):
             conditions, jacobian = self._conditions(taps)
             misfit = (conditions @ conditions).mid()
-            if misfit < arb(10) ** (-2 * digits - 20):
+            if misfit < flint.arb(10) ** (-2 * digits - 20):
                 return taps
-            slopes = arb_mat(jacobian.tolist())
-            damping = arb_mat(np.diag([misfit] * len(conditions)).tolist())
+            slopes = flint.arb_mat(jacobian.tolist())
+            damping = flint.arb_mat(np.diag([misfit] * len(conditions)).tolist())
             weights = _solve(slopes * slopes.transpose() + damping, conditions)
             taps = _centres(taps - weights @ jacobian)
         return None
@@ -108,7 +112,7 @@ class _Path:
 
     def _correct(self, state: Any, mu: Any, tolerance: Any) -> Any:
         """Newton's method at one μ. None if its steps do not shrink fast."""
-        limit = arb(0.3)
+        limit = flint.arb(0.3)
         while True:
             self._solves += 1
             try:
@@ -126,7 +130,7 @@ class _Path:
         """The products with the even shifts, less 1 for the first; the moments; their Jacobian."""
         length = self._length
         shifts, positions = np.arange(0, length, 2)[:, None], np.arange(length, 2 * length)
-        padded = np.pad(taps, length, constant_values=arb(0))
+        padded = np.pad(taps, length, constant_values=flint.arb(0))
         slopes = padded[positions + shifts] + padded[positions - shifts]
         conditions = np.concatenate([slopes @ taps / 2, self._moments @ taps])
         conditions[0] -= 1
@@ -146,11 +150,11 @@ class _Path:
             *(taps - self._given + multipliers @ jacobian),
             *(conditions - multipliers * mu),
         ]
-        return _solve(arb_mat(system.tolist()), residual)
+        return _solve(flint.arb_mat(system.tolist()), residual)
 
 
 def _solve(matrix: Any, right: Any) -> Any:
-    column = arb_mat(len(right), 1, list(right))
+    column = flint.arb_mat(len(right), 1, list(right))
     return np.array(matrix.solve(column, algorithm="approx").entries())
 
 
@@ -160,6 +164,6 @@ def _centres(balls: Any) -> Any:
 
 
 def _in_decimals(value: Any, digits: int) -> str:
-    scaled = (value * arb(10) ** digits + 0.5).mid().floor().unique_fmpz()
+    scaled = (value * flint.arb(10) ** digits + 0.5).mid().floor().unique_fmpz()
     text = str(abs(scaled)).rjust(digits + 1, "0")
     return f"{'-' * (scaled < 0)}{text[:-digits]}.{text[-digits:]}"

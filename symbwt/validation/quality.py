@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from math import comb
 
 import numpy as np
-from flint import arb_mat, ctx
 
 from symbwt.numeric.arrays import FloatArray
+from symbwt.scarce import flint
 
 # As a multiple of π.
 STOPBAND_EDGE = 0.6
@@ -67,7 +67,7 @@ def _without_zeros(lowpass: FloatArray, moments: int) -> FloatArray:
         for shift in range(length - moments)
     ]
     # The division loses about a digit for each tap.
-    with ctx.workdps(30 + 2 * length):
-        rows, taps = arb_mat(shifted), arb_mat(length, 1, lowpass.tolist())
+    with flint.ctx.workdps(30 + 2 * length):
+        rows, taps = flint.arb_mat(shifted), flint.arb_mat(length, 1, lowpass.tolist())
         rest = (rows * rows.transpose()).solve(rows * taps, algorithm="approx").entries()
         return np.array([float(value / sum(rest)) for value in rest])

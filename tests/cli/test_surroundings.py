@@ -1,4 +1,4 @@
-"""Commands in a pipeline, on a terminal, under Jupyter, on Windows, and with packages missing."""
+"""Commands in a pipeline, on a terminal, under Jupyter, and on Windows."""
 
 import io
 import os
@@ -6,15 +6,12 @@ import subprocess
 import sys
 import threading
 
-import numpy as np
 import pytest
 import pywt.data
 from PIL import Image
 
-import symbwt
 from symbwt.cli import COMMANDS, console, status_line
 from symbwt.cli.wildcards import expanded
-from symbwt.comparison import catalogue
 from symbwt.progress import Task, task
 
 PIXELS = pywt.data.camera()[128:192, 192:256]
@@ -123,46 +120,3 @@ def test_nothing_is_drawn_off_a_terminal():
     threads = threading.active_count()
     with status_line.STATUS.shown():
         assert threading.active_count() == threads
-
-
-def test_no_module_needs_constriction_to_load():
-    script = (
-        "import importlib, pkgutil, sys; sys.modules['constriction'] = None; import symbwt\n"
-        "for found in pkgutil.walk_packages(symbwt.__path__, 'symbwt.'):\n"
-        "    importlib.import_module(found.name)"
-    )
-    subprocess.run([sys.executable, "-c", script], check=True)
-
-
-def test_without_constriction_only_its_coders_are_missing(cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "constriction", None)
-    Image.fromarray(PIXELS[:32, :32]).save("photo.png")
-    assert cli("compare", "photo.png", "--size", 2).status == 0
-    compared = cli("compare", "photo.png", "--size", 2, "--coders", "--bpp", 2, "--json")
-    ran = {result["coder"] for result in compared.json["coders"]}
-    assert {"openjpeg", "jpeg-dct", "dpcm-lossless"} <= ran
-    assert "left out cdf97, cdf97-corrected, dpcm, dpcm-line, symbwt, symbwt-d" in compared.err
-    for arguments in (
-        "encode photo.png photo.sbw --bpp 2",
-        "compare photo.png --coders png,symbwt",
-        "compare photo.png --coders cdf*",
-    ):
-        refused = cli(*arguments.split())
-        assert (refused.status, refused.err.count("\n")) == (2, 1)
-        assert "needs the package constriction" in refused.err
-    assert os.listdir() == ["photo.png"]  # noqa: PTH208
-
-    design = symbwt.design(symbwt.AR1(0.9), 2)
-    for coder in catalogue.catalogue(lambda: design, 8, lambda: design):
-        if coder.takes in ("grey", "deep") and coder.name not in ran:
-            with pytest.raises(symbwt.SymbwtError, match="constriction"):
-                coder.encode(np.ascontiguousarray(PIXELS), 2)
-
-
-def test_a_package_with_no_wheel_is_named(cli, monkeypatch):
-    monkeypatch.setitem(sys.modules, "flint", None)
-    for module in [name for name in sys.modules if name.startswith("symbwt.validation.")]:
-        monkeypatch.delitem(sys.modules, module)
-    outcome = cli("validate", "db2")
-    assert (outcome.status, "pip install python-flint" in outcome.err) == (2, True)

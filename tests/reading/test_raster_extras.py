@@ -106,5 +106,5 @@ def test_png_without_imagecodecs(tmp_path, monkeypatch, channels):
     if channels == 1:
         assert_array_equal(read_pixels(tmp_path / "deep.png"), deep, strict=True)
     else:
-        with pytest.raises(ImportError):
+        with pytest.raises(SymbwtError, match="pip install imagecodecs"):
             read_pixels(tmp_path / "deep.png")

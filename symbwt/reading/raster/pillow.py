@@ -12,6 +12,7 @@ from PIL import Image
 
 from symbwt.reading.options import ReadOptions
 from symbwt.reading.raster.page import Page, Pixels, full_range, grey_if_colourless, upright
+from symbwt.scarce import imagecodecs
 
 _ORIENTATION_TAG = 0x0112
 _BAND_ROWS = 256
@@ -105,8 +106,6 @@ def _deep_jpeg(path: Path, options: ReadOptions) -> Page | None:
     bits, height, width = struct.unpack_from(">BHH", segment)
     if bits == 8:
         return None
-    import imagecodecs
-
     options.check_size(path, width * height, "pixels")
     content = path.read_bytes()
     # The decoder would fill in what is missing.

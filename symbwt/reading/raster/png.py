@@ -9,10 +9,10 @@ from pathlib import Path
 from PIL import Image
 
 from symbwt.errors import SymbwtError
-from symbwt.reading.formats import is_installed
 from symbwt.reading.options import ReadOptions
 from symbwt.reading.raster import pillow
 from symbwt.reading.raster.page import Page, Pixels
+from symbwt.scarce import imagecodecs
 
 # libpng's limit on the width and the height.
 _LONGEST_SIDE = 1_000_000
@@ -34,8 +34,6 @@ def read_pages(path: Path, options: ReadOptions) -> Iterator[Page]:
 
 def png_bytes(path: Path, pixels: Pixels) -> bytes:
     if _uses_libpng(path, pixels.shape[:2], pixels.itemsize == 2 and pixels.ndim == 3):
-        import imagecodecs
-
         return bytes(imagecodecs.png_encode(pixels))
     stream = io.BytesIO()
     Image.fromarray(pixels).save(stream, "PNG")
@@ -45,7 +43,7 @@ def png_bytes(path: Path, pixels: Pixels) -> bytes:
 def _uses_libpng(path: Path, size: tuple[int, ...], is_deep_colour: bool) -> bool:
     """Pillow holds all but 16-bit colour or alpha, at any size and on any platform."""
     if max(size) <= _LONGEST_SIDE:
-        return is_deep_colour or is_installed("imagecodecs")
+        return is_deep_colour or bool(imagecodecs)
     if is_deep_colour:
         raise SymbwtError(
             f"{path}: a PNG with 16-bit colour or alpha may have {_LONGEST_SIDE:,} pixels a side; "
@@ -81,8 +79,6 @@ def _may_orient(kind: bytes, text: bytes) -> bool:
 def _frames(path: Path, image: Image.Image, content: bytes) -> Iterator[Pixels]:
     count, is_deep = pillow.frame_count(image), content[_DEPTH_OFFSET] == 16
     if (is_deep or count == 1) and _uses_libpng(path, image.size, is_deep and image.mode != "I;16"):
-        import imagecodecs
-
         if count == 1:
             return iter([imagecodecs.png_decode(content)])
         return (imagecodecs.apng_decode(content, index) for index in range(count))

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-import flint
 import sympy as sp
 
 from symbwt.optimise.exchange import Exchange, InfeasibleError, Row
 from symbwt.optimise.torus import MARGIN
 from symbwt.progress import tracked
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.blocks import stopband_peak
 from symbwt.symbolic.problem.circuit import Circuit
 from symbwt.symbolic.problem.constants import Ball, ball, rational
@@ -28,7 +28,6 @@ _MOST_ROUNDS = 150
 _MEMORY = 8
 # Terms this small beside the rest are taken for rounding in the user's numbers.
 _NEGLIGIBLE = 1e-13
-_X = flint.fmpq_poly([0, 1])
 
 _NOT_LINEAR = "it is not linear in |H|²"
 _CONSTRAINT_NOT_LINEAR = "a constraint is not linear in |H|² (give vanishing moments as moments=)"
@@ -98,9 +97,10 @@ def _lag_forms(instance: Instance) -> Iterator[LagForm]:
 
 def response_family(taps: int, moments: int) -> list[Any]:
     """Daubechies' P for these moments, then the polynomials whose multiples may be added to it."""
-    rise = ((1 - _X**2) ** (moments - 1)).integral()
+    x = flint.fmpq_poly([0, 1])
+    rise = ((1 - x**2) ** (moments - 1)).integral()
     free = range(taps // 2 - moments)
-    return [1 + rise / rise(1), *((1 - _X**2) ** moments * _X ** (2 * j + 1) for j in free)]
+    return [1 + rise / rise(1), *((1 - x**2) ** moments * x ** (2 * j + 1) for j in free)]
 
 
 def by_convexity(instance: Instance) -> Findings:
@@ -124,7 +124,8 @@ class _Programme:
         goal, *constraints = _lag_forms(instance)
         self._error = goal.error
         self._family = response_family(self._taps, self._moments)
-        self._quotients = [each // (1 + _X) ** self._moments for each in self._family]
+        self._zeros_at_pi = flint.fmpq_poly([1, 1]) ** self._moments
+        self._quotients = [each // self._zeros_at_pi for each in self._family]
         self._rounded_family = list(map(flint.arb_poly, self._family))
         self._rounded_quotients = list(map(flint.arb_poly, self._quotients))
         self._edge = None
@@ -192,7 +193,7 @@ class _Programme:
         quotient = (self._combined(self._quotients) + share * self._quotients[0]) / (1 + share)
         value = self._level + _dot(self._cost, self._exchange.point) / (1 + share)
         if self._edge is not None:
-            response = quotient * (1 + _X) ** self._moments
+            response = quotient * self._zeros_at_pi
             places = [self._edge, *self._turning_points(response, self._edge)]
             value = max(flint.arb_poly(response)(x).mid() for x in places)
         filters, count = factors_of(quotient, self._moments, self._taps, self._bits // 8)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
-import flint
 import sympy as sp
 
+from symbwt.scarce import flint
 from symbwt.symbolic.daubechies import daubechies_filters
 from symbwt.symbolic.problem.circuit import Circuit
 from symbwt.symbolic.problem.constants import Ball, ball, in_sympy

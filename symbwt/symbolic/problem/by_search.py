@@ -1,6 +1,5 @@
 """Any other problem: descents in the lattice angles from many starts, with nothing proved."""
 
-import flint
 import numpy as np
 
 from symbwt.errors import SymbwtError
@@ -11,6 +10,7 @@ from symbwt.numeric.stock import stock_lowpass
 from symbwt.optimise.gates import Gate, Layers
 from symbwt.optimise.local import Climbers, unconstrained, zero_set
 from symbwt.progress import tracked
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.expansion import lattice_balls
 from symbwt.symbolic.problem.findings import Bank, Findings, Instance
 

@@ -4,13 +4,13 @@ import math
 from functools import partial
 from typing import Any
 
-import flint
 import numpy as np
 from mpmath import iv
 
 from symbwt.numeric.arrays import FloatArray
 from symbwt.optimise.series import ROUNDOFF, TURN, Series
 from symbwt.optimise.torus import MARGIN, least
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.closed_form import half_angle_rows
 from symbwt.symbolic.problem.constants import Ball
 from symbwt.symbolic.problem.expansion import TooLargeError, lattice_balls

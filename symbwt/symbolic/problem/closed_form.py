@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import cache
 
-import flint
 import sympy as sp
 
+from symbwt.scarce import flint
 from symbwt.symbolic.derivation import Check, Derivation
 from symbwt.symbolic.printed import residuals, through
 from symbwt.symbolic.trig import fourier_terms, vanishes

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import flint
 import sympy as sp
 
 from symbwt.errors import SymbwtError
+from symbwt.scarce import flint
 
 Ball = Any
 

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any
 
-import flint
 import sympy as sp
 
 from symbwt.errors import SymbwtError
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.circuit import Circuit
 from symbwt.symbolic.problem.constants import Ball
 

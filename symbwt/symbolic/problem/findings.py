@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-import flint
 import numpy as np
 import sympy as sp
 
 from symbwt.errors import SymbwtError
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.circuit import Circuit
 from symbwt.symbolic.problem.constants import Ball
 from symbwt.symbolic.problem.expansion import lattice_balls

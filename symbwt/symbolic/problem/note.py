@@ -4,10 +4,10 @@ from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-import flint
 import numpy as np
 import sympy as sp
 
+from symbwt.scarce import flint
 from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Check, Derivation
 from symbwt.symbolic.problem import tap_steps

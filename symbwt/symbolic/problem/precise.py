@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-import flint
 import numpy as np
 
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.constants import Ball
 from symbwt.symbolic.problem.expansion import lattice_balls
 from symbwt.symbolic.problem.findings import Bank, Instance

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import flint
 import numpy as np
 import sympy as sp
 
 from symbwt.numeric.arrays import IntArray
+from symbwt.scarce import flint
 from symbwt.symbolic import lattice
 from symbwt.symbolic.problem.circuit import Circuit
 from symbwt.symbolic.problem.expansion import Ring, TooLargeError, independent, lattice_taps

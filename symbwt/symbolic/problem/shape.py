@@ -12,8 +12,7 @@ from functools import reduce
 from itertools import combinations
 from typing import Any
 
-import flint
-
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.expansion import Exponents, TooLargeError
 
 # These keep elimination to a few seconds: limits on the unknowns that the linear equations leave,

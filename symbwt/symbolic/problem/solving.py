@@ -7,13 +7,13 @@ from functools import cache
 from numbers import Integral
 from typing import Any
 
-import flint
 import numpy as np
 
 from symbwt.errors import SymbwtError, check_choice, warn
 from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.factors import most_symmetric
 from symbwt.progress import task, tracked
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.by_convexity import by_convexity
 from symbwt.symbolic.problem.by_elimination import by_elimination
 from symbwt.symbolic.problem.by_search import by_search

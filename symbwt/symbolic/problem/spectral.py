@@ -3,8 +3,7 @@
 import math
 from typing import Any
 
-import flint
-
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.constants import Ball
 
 # Past this many choices, the zeros nearest the unit circle are all reflected together.

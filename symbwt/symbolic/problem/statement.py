@@ -7,12 +7,12 @@ from functools import cache
 from numbers import Integral
 from typing import Any
 
-import flint
 import numpy as np
 import sympy as sp
 
 from symbwt.conventions import check_taps
 from symbwt.errors import SymbwtError, warn
+from symbwt.scarce import flint
 from symbwt.symbolic.problem.blocks import StopbandPeak
 from symbwt.symbolic.problem.circuit import Circuit
 from symbwt.symbolic.problem.constants import as_expression, ball, brief, without_floats

@@ -13,6 +13,8 @@ from symbwt.emit.latex.formulas import formula, matrix
 from symbwt.emit.latex.passages import Passage, printed, sides_of
 from symbwt.fitting.design import Design
 from symbwt.numeric.arrays import FloatArray
+from symbwt.scarce import flint
+from symbwt.symbolic.chained import chained_derivation
 from symbwt.symbolic.derivation import Derivation
 from symbwt.symbolic.lattice import angle_symbols
 from symbwt.symbolic.matched import TARGET_ENERGY, describe, target_matrix
@@ -65,6 +67,8 @@ def work(design: Design) -> Worked:
         return Worked(Problem(design.taps, identity_matching(2)).inversion(hessian=False), values)
     values |= dict(zip(target_matrix(design.size), design.target.ravel().tolist(), strict=True))
     values[TARGET_ENERGY] = float((design.target**2).sum())
+    if not flint:  # which only the solutions need, and not the error
+        return Worked(chained_derivation(design.matching, design.taps, hessian=False), values)
     return Worked(Problem(design.taps, design.matching).inversion(hessian=False), values)
 
 
@@ -109,9 +113,9 @@ def matrix_passages(worked: Worked, design: Design) -> Iterator[Passage]:
 
 
 def error_passages(worked: Worked, design: Design) -> Iterator[Passage]:
-    if design.size == design.taps == 4:
+    if design.size == design.taps == 4 and flint:
         yield from _four_taps(worked)
-    elif design.size == design.taps == 8:
+    elif design.size == design.taps == 8 and flint:
         yield from _eight_taps(worked)
     elif _has_error_steps(design):
         text = "The sum of the squared differences between the KLT and the matched transform is"
