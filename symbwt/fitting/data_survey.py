@@ -20,6 +20,7 @@ from symbwt.numeric.moments import WindowSums
 from symbwt.numeric.recording import Recording
 from symbwt.numeric.statistics import Statistics
 from symbwt.numeric.tree import Tree
+from symbwt.reading.paths import listed
 from symbwt.reading.sources import Recordings, recordings
 
 _ONE_IN = 4
@@ -98,6 +99,11 @@ def survey(data: Any, tree: Tree, axis: str = "both", hold_out: bool = False) ->
         raise SymbwtError("there is no data; give an image, a signal or a model")
     if problem := _unusable(whole):
         raise SymbwtError(f"{tally.source}: {problem}")
+    if tally.constant:
+        warn(
+            f"{listed(tally.constant, 3)}: is constant, as an unused channel is, and its level "
+            "counts towards the gain; leave it out, in a file by choosing the others with --column"
+        )
     if tally.longest_line < span:
         warn(
             f"{tally.source}: a tree of this size and length spans {span} samples and no line "
@@ -153,6 +159,7 @@ class _Tally:
         self._names: list[str] = []
         self._held_out_parts: set[str] = set()
         self.longest_line = 0
+        self.constant: list[str] = []
 
     @property
     def has_images(self) -> bool:
@@ -172,6 +179,8 @@ class _Tally:
         self._frame = self._frame or Frame.of(recording)
         self._names = [*self._names, recording.name][:_NAMES_SHOWN]
         self._kinds["signal" if len(recording.shape) == 1 else "image"] += 1
+        if recording.stored.ndim == 1 and recording.stored.min() == recording.stored.max():
+            self.constant.append(recording.name)
         for lines in lines_of(recording, self._axis, self._frame, self._least):
             self.longest_line = max(self.longest_line, lines.length)
             if not self._hold_out:

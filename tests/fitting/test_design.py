@@ -105,6 +105,13 @@ def test_inversion_takes_the_least_error_or_the_minimum_of_largest_gain():
     assert design(signal, 8, "invert").gain == pytest.approx(gains[0])
 
 
+def test_a_constant_channel_is_named_with_the_remedy(saved):
+    rows = "".join(f"{sample},192\n" for sample in pywt.data.ecg())
+    path = saved(f"ECG,Status\n{rows}")
+    with pytest.warns(SymbwtWarning, match="column 'Status': is constant.*--column"):
+        design(path, 2)
+
+
 @METHODS
 def test_units_and_storage_do_not_matter(method):
     pixels = pywt.data.camera()[::2, ::2]

@@ -111,6 +111,15 @@ def test_a_header_that_counts_nothing_is_doubted(saved):
     assert signals(saved("1564000000.000\n64.000\n" + LONE), "give --first-line 3")[0][2] == A[0]
 
 
+@pytest.mark.parametrize("header", [[100], [125, 100]])
+def test_a_count_that_looks_like_a_sample_is_doubted(saved, header):
+    values = np.round(110 + 30 * NOISE[0, :100])
+    path, first_line = saved(lines("{:.0f}", [*header, *values])), len(header) + 1
+    warning = f"lines below; if that is a header, give --first-line {first_line}"
+    assert signals(path, warning) == same([*header, *values])
+    assert signals(path, first_line=first_line) == same(values)
+
+
 def test_the_advice_passes_over_no_more_than_the_header(saved):
     values = NOISE[0, :100]
     assert signals(saved("400\n" + lines("{}", values)), "give --first-line 2")
@@ -139,7 +148,7 @@ def test_names_and_units_in_comments(saved):
 
 def test_samples_that_happen_to_count_stay(saved):
     levels = [98, *np.rint(100 + 9 * A[1:99])]
-    assert signals(saved(lines("{:.0f}", levels))) == same(levels)
+    assert signals(saved(lines("{:.0f}", levels)), "98 is also the number") == same(levels)
     assert signals(saved(lines("{}", range(100, -1, -1)))) == same(range(100, -1, -1))
     assert signals(saved("100\n" + LONE), first_line=1) == same([100, *A])
 

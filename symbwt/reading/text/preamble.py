@@ -15,6 +15,8 @@ from symbwt.reading.text.start import Likeness
 
 _MOST_ROWS = 16
 _MOST_COLUMNS = 4
+# In fewer lines, a sample too often equals the number of those below it by chance.
+_TELLING_COUNT = 32
 # The oddness of a number where all later ones are printed in one way.
 _CLEARLY = 2
 # By oddness, how far from the later samples a number may lie, in units of their range.
@@ -89,7 +91,19 @@ def count_bare_header(header: Header, values: FloatArray) -> int:
             end += 1
         advice = f"if that is a header, give --first-line {rows[end].number}"
         _warn(header, rows[:end], f"read as samples, though unlike the rest; {advice}")
+    elif values.shape[1] == 1 and len(values) > _TELLING_COUNT:
+        _doubt_count(header, values[:, 0])
     return 0
+
+
+def _doubt_count(header: Header, samples: FloatArray) -> None:
+    """A count, alone or below a rate, may look like any sample. In a countdown all of them do."""
+    counting = np.flatnonzero(samples[:3] == len(samples) - np.arange(1, 4)).tolist()
+    if counting in ([0], [1]):
+        end = counting[0] + 1
+        cause = f"{len(samples) - end} is also the number of lines below"
+        advice = f"if that is a header, give --first-line {header.data[end].number}"
+        _warn(header, header.data[:end], f"read as samples, though {cause}; {advice}")
 
 
 def _oddness(rows: Sequence[Row], most: int, position: int) -> list[int]:
