@@ -31,6 +31,16 @@ def test_sound(tmp_path, name, subtype):
         read(path, max_samples=119)
 
 
+@pytest.mark.parametrize("name", ["a.ogg", "a.aiff"])
+def test_sound_that_is_cut_short(tmp_path, rng, name):
+    path = tmp_path / name
+    pytest.importorskip("soundfile").write(path, rng.uniform(-0.2, 0.2, 100_000), 16000)
+    assert len(read(path)) == 100_000
+    path.write_bytes(path.read_bytes()[: -path.stat().st_size // 3])
+    with pytest.warns(SymbwtWarning, match="is cut short"):
+        assert 0 < len(read(path)) < 70_000
+
+
 def mu_law_wav(codes):
     form = struct.pack("<4sIHHIIHH", b"fmt ", 16, 7, 1, 8000, 8000, 1, 8)
     data = b"data" + struct.pack("<I", len(codes)) + codes

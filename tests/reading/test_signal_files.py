@@ -1,6 +1,7 @@
 """WAV, NumPy and MATLAB files."""
 
 import pickle
+import tracemalloc
 import wave
 
 import numpy as np
@@ -24,6 +25,24 @@ def write_wav(path, levels, width):
     return path
 
 
+@pytest.fixture(params=["loaded", "mapped"])
+def either_way(request, monkeypatch):
+    if request.param == "mapped":
+        monkeypatch.setattr("symbwt.reading.instruments.sound._MOST_LOADED", 0)
+
+
+def test_a_long_wav_is_not_loaded(tmp_path):
+    levels = np.arange(20_000_000, dtype=np.int32).astype(np.int16)
+    wavfile.write(tmp_path / "a.wav", 8000, levels)
+    tracemalloc.start()
+    (recording,) = recordings(tmp_path / "a.wav")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < levels.nbytes / 10
+    assert_array_equal(recording[-9:] * 2**15, levels[-9:])
+
+
+@pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("width", [1, 2, 3, 4])
 def test_integer_wav(tmp_path, rng, width):
     top = 2 ** (8 * width - 1)
@@ -43,6 +62,7 @@ def test_float_wav_is_not_clipped(tmp_path, dtype):
     assert_array_equal(read(tmp_path / "a.wav"), SIGNAL.astype(dtype))
 
 
+@pytest.mark.usefixtures("either_way")
 def test_flawed_wav(tmp_path, saved):
     levels = np.arange(-10, 10)[:, None]
     content = write_wav(tmp_path / "a.wav", levels, 2).read_bytes()

@@ -92,7 +92,7 @@ def _varying(
     names, shapes, constant = [], {}, []
     for position, recording in enumerate(data):
         check(recording)
-        if _varies(recording.stored):
+        if _varies(recording.stored[:FRAME]) or _varies(recording.stored):
             names.append(recording.name)
             shapes[position] = recording.shape
         else:
@@ -119,9 +119,14 @@ def _frames(recording: Recording, most: int, grid: int) -> list[FloatArray]:
         start, stop = changes[0] // grid * grid, changes[-1] + 2
         return [recording[start:stop] if stop - start >= SHORT else recording[:]]
     length = min(FRAME, most // _FEWEST_FRAMES) // grid * grid
-    # Frames are tested with one sample more, so that a step between two is not missed.
+
+    def varies(start: int) -> bool:  # with one sample more, so that no step between two is missed
+        return _varies(stored[start : start + length + 1])
+
     starts = range(0, len(stored) - 1, length)
-    varying = [start for start in starts if _varies(stored[start : start + length + 1])]
+    # Only a recording with silences is read through.
+    is_busy = all(map(varies, _spread(starts, most // length)))
+    varying = starts if is_busy else list(filter(varies, starts))
     chosen = _spread(varying if len(varying) >= _FEWEST_FRAMES else starts, most // length)
     return [recording[start : start + length] for start in sorted({*chosen, varying[0]})]
 

@@ -1,5 +1,6 @@
 """Sound files: each channel is a signal, with full scale at 1."""
 
+import contextlib
 import struct
 import warnings
 from pathlib import Path
@@ -13,6 +14,11 @@ from symbwt.numeric.recording import Recording
 from symbwt.reading.formats import decoding
 from symbwt.reading.instruments import chosen_channels
 from symbwt.reading.options import ReadOptions
+
+# What libsndfile logs of a header that promises more, and of an Ogg stream with no last page.
+_SIGNS_OF_A_CUT = ("(should be", "lacks an end-of-stream bit")
+# A WAV file of more samples is mapped, so that only the parts that are used take up memory.
+_MOST_LOADED = 1 << 24
 
 
 def read_channels(path: Path, kind: str, options: ReadOptions) -> list[Recording]:
@@ -30,7 +36,11 @@ def _wav(path: Path, options: ReadOptions) -> NDArray[Any]:
     from scipy.io import wavfile
 
     with decoding(path, "WAV"), warnings.catch_warnings(record=True, action="always") as remarks:
-        options.check_size(path, _sample_count(path), "samples")
+        options.check_size(path, count := _sample_count(path), "samples")
+        if count > _MOST_LOADED:
+            # SciPy cannot map 24 bits, nor a file that is cut short.
+            with contextlib.suppress(ValueError, OSError):
+                return np.asarray(wavfile.read(path, mmap=True)[1])
         samples: NDArray[Any] = wavfile.read(path)[1]
     if samples.size and any("EOF" in str(remark.message) for remark in remarks):
         warn(f"{path}: is shorter than its header says; read the {len(samples):,} samples there")
@@ -45,9 +55,9 @@ def _other(path: Path, kind: str, options: ReadOptions) -> NDArray[Any]:
         # Single precision holds 24 bits exactly.
         is_deep = sound.subtype.endswith(("32", "DOUBLE"))
         samples: NDArray[Any] = sound.read(sound.frames, "float64" if is_deep else "float32")
-        is_cut = len(samples) < sound.frames or "(should be" in sound.extra_info
+        is_cut = len(samples) < sound.frames or any(map(sound.extra_info.count, _SIGNS_OF_A_CUT))
     if samples.size and is_cut:
-        warn(f"{path}: is not as long as its header says; read the {len(samples):,} samples there")
+        warn(f"{path}: is cut short; read the {len(samples):,} samples there")
     return samples
 
 
