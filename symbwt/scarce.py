@@ -36,7 +36,7 @@ constriction = _Scarce(
 flint = _Scarce(
     "flint",
     "exact arithmetic needs the package python-flint; run `pip install python-flint`, "
-    "on Alpine Linux after `apk add build-base flint-dev python3-dev`",
+    "on Alpine Linux after `apk add build-base python3-dev flint-dev gmp-dev mpfr-dev`",
 )
 imagecodecs = _Scarce(
     "imagecodecs",
