@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symbwt.numeric.banded import Samples
 
@@ -14,17 +15,19 @@ _SPREAD = 2.9
 # In variances of the noise: the squared magnitude over which "small" gives way to "large".
 _WIDTH = 12
 # A shorter constant run may be chance, and less between two runs may be one clean event.
-_LEAST_PADDING, _LEAST_NOISY = 32, 256
+_LEAST_SILENCE, _LEAST_NOISY = 32, 256
 
 
-def without_padding(signal: Samples, grid: int) -> slice:
-    """The part between constant ends, which would hide the noise. It starts on `grid`."""
-    changes = signal[1:] != signal[:-1]
-    before, after = (int(way.argmax()) if way.size else 0 for way in (changes, changes[::-1]))
-    start, end = (run if run >= _LEAST_PADDING else 0 for run in (before, after))
-    if len(signal) - start - end < _LEAST_NOISY:
-        return slice(None)
-    return slice(start // grid * grid, len(signal) - end)
+def silences(signal: Samples) -> NDArray[np.bool_]:
+    """Which samples lie in constant stretches, such as padding or dropouts, that hide the noise."""
+    is_silent = _run_lengths(signal) >= _LEAST_SILENCE
+    return is_silent & np.any(~is_silent & (_run_lengths(is_silent) >= _LEAST_NOISY))
+
+
+def _run_lengths(values: np.ndarray) -> np.ndarray:
+    """For each value, how many equal ones in a row it is among."""
+    lengths = np.diff(np.flatnonzero(np.r_[True, values[1:] != values[:-1], True]))
+    return np.repeat(lengths, lengths)
 
 
 def noise_level(bands: Iterable[Samples]) -> float:

@@ -16,7 +16,7 @@ from symbwt.numeric.arrays import FloatArray, real_array
 from symbwt.numeric.banded import Samples, as_samples
 from symbwt.numeric.filters import lattice_filter
 from symbwt.numeric.packet_transform import PacketTransform
-from symbwt.numeric.shrinkage import noise_level, shrunk, without_padding
+from symbwt.numeric.shrinkage import noise_level, shrunk, silences
 from symbwt.reading.paths import PathLike, listed
 
 MAX_TAPS = 40
@@ -153,17 +153,21 @@ class Basis:
 
         By default the noise is estimated from the quietest bands, which overestimates it where
         the signal fills every band. Each band is then shrunk by the rule of least estimated error.
-        A constant stretch at either end, such as padding, has no noise and is left as it is.
+        A constant stretch, such as padding or a dropout, has no noise and is left as it is.
         """
         if noise is not None and not (isinstance(noise, Real) and 0 <= noise < np.inf):
             raise SymbwtError(f"noise must be a standard deviation, 0 or more, not {noise!r}")
         signal = _signal(samples, "samples").astype(float)
-        noisy = signal[without_padding(signal, 1 << self.levels)]
+        is_silent, grid = silences(signal), 1 << self.levels
+        # Only whole blocks are cut out, so that the rest stays on the grid that it was fitted on.
+        has_noise = np.logical_or.reduceat(~is_silent, np.arange(0, len(signal), grid))
+        is_taken = has_noise.repeat(grid)[: len(signal)]
+        noisy = signal[is_taken]
         mean = noisy.mean()
         bands = self._packets.analyse(noisy - mean)
         level = noise_level(bands.values()) if noise is None else float(noise)
         cleaned = {path: shrunk(band, level) for path, band in bands.items()}
-        noisy[:] = self._packets.synthesise(cleaned) + mean
+        signal[~is_silent] = self._packets.synthesise(cleaned)[~is_silent[is_taken]] + mean
         return signal
 
     def save(self, path: PathLike) -> None:

@@ -80,9 +80,18 @@ def test_padding_does_not_hide_the_noise(rng, padding):
     np.testing.assert_array_equal(noisy, given)
 
 
-def test_one_clean_event_is_not_taken_for_noise(rng):
-    event = np.pad(rng.normal(size=20), 2000)
-    np.testing.assert_allclose(BASIS.denoise(event), event, atol=1e-9)
+def test_dropouts_do_not_hide_the_noise_and_stay_as_they_are(rng):
+    time = np.arange(12001)
+    clean, is_on = 10 * np.sin(time / 100), time % 3001 < 1000
+    found = LONG.denoise(np.where(is_on, clean + rng.normal(size=len(time)), 0))
+    assert np.std((found - clean)[is_on]) < 0.6
+    assert not found[~is_on].any()
+
+
+@pytest.mark.parametrize("count", [1, 30])
+def test_clean_events_are_not_taken_for_noise(rng, count):
+    events = np.pad(rng.normal(size=(count, 20)), [(0, 0), (500, 500)]).ravel()
+    np.testing.assert_allclose(BASIS.denoise(events), events, atol=1e-9)
 
 
 def test_the_noise_is_read_from_a_quiet_band_that_is_long_enough(rng):
