@@ -16,8 +16,6 @@ from symbwt.numeric.banded import Samples
 
 DEFAULT_KEEP = 0.1
 
-# The knee of a search from afar, in thresholds. A blunter corner leaves fewer local minima.
-BLUNT = 1.4
 # As shares of a recording's power: below these, rounding in float32 and in float64 would rule.
 _LEAST_THRESHOLD = 1e-12
 _LEAST_ERROR = 1e-20
@@ -71,8 +69,8 @@ def snr(ranked: Samples, energies: FloatArray, keep: ArrayLike) -> FloatArray:
 
 
 def chance_lead(samples: int) -> float:
-    """The lead in dB that one transform seldom has over another on this much white noise."""
-    return float(5 / np.sqrt(samples))
+    """The lead in dB that one transform has over another one time in ten, on white noise."""
+    return float(4.6 / np.sqrt(samples))
 
 
 def _dropped(ranked: Samples, keep: ArrayLike) -> np.ndarray:

@@ -14,6 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from symbwt.fitting.sparse import tuning
 from symbwt.numeric.arrays import FloatArray
 from symbwt.numeric.banded import Samples
 
@@ -29,7 +30,6 @@ HELD_OUT: Spans = ((0.75, 1),)
 BUDGET = 1 << 17
 FRAME = 4096
 _FADE, _TILE_FADE = 256, 8
-_MOST_COPIES = 16
 _GOLDEN = (math.sqrt(5) - 1) / 2
 # Recordings shorter than this are not cut up, if there are enough of them to share out.
 SHORT, _ENOUGH = 1024, 8
@@ -92,7 +92,7 @@ class Signals:
         else:
             pieces = [found for one in self._frames if (found := [*self._pieces(one, spans)])]
         room = max(sum(map(self._room, found)) for found in pieces)
-        copies = min(max(budget // (room * len(pieces)), 1), _MOST_COPIES)
+        copies = min(max(budget // (room * len(pieces)), 1), tuning.MOST_COPIES)
         lines = [self._line(found, room, copies) for found in pieces]
         samples = sum(len(piece) for found in pieces for piece in found)
         return Excerpt(np.array(lines), len(lines), samples)

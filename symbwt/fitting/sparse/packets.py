@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from symbwt.fitting.sparse import cost
+from symbwt.fitting.sparse import cost, tuning
 from symbwt.fitting.sparse.excerpts import Excerpt
 from symbwt.fitting.sparse.split import Split
 from symbwt.numeric.arrays import FloatArray, IntArray
@@ -19,9 +19,6 @@ from symbwt.numeric.banded import Samples
 from symbwt.numeric.filters import lattice_filter, lattice_jacobian
 
 Mask = NDArray[np.bool_]
-
-# Each sample adds this to every curvature, so that flat directions take no wild steps.
-_DAMPING = 1e-3
 
 
 def depths(levels: int) -> IntArray:
@@ -92,8 +89,9 @@ class Packets:
     def snr(self, excerpt: Excerpt, keep: ArrayLike) -> FloatArray:
         return cost.snr(self.ranked(excerpt), excerpt.energies, keep)
 
-    def in_knees(self, excerpt: Excerpt, keep: float, knee: float = cost.BLUNT) -> Samples:
+    def in_knees(self, excerpt: Excerpt, keep: float, last: bool = False) -> Samples:
         """The excerpt in the units in which the cost stands for keeping this share."""
+        knee = tuning.LAST_KNEE if last else tuning.SEARCH_KNEE
         return excerpt.scaled(knee * cost.thresholds(self.ranked(excerpt), keep))
 
     def bands_at(self, stack: Samples, depth: int) -> Samples:
@@ -171,7 +169,7 @@ def descend(
         curvature[level.nodes] = level.stage.tap_curvature(pull)
     jacobian = lattice_jacobian(start)
     values, directions = np.linalg.eigh(jacobian.mT @ curvature[free] @ jacobian)
-    axes = directions / np.sqrt(np.maximum(values, 0) + _DAMPING * stacks.size)[:, None]
+    axes = directions / np.sqrt(np.maximum(values, 0) + tuning.DAMPING * stacks.size)[:, None]
 
     def moved(point: FloatArray) -> FloatArray:
         return np.asarray(start + (axes @ point.reshape(*start.shape, 1))[..., 0])

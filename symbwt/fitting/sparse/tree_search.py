@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from symbwt.fitting.sparse import tuning
 from symbwt.fitting.sparse.excerpts import BUDGET, Excerpt, Signals, Spans, validation_split
 from symbwt.fitting.sparse.packets import (
     Mask,
@@ -27,8 +28,6 @@ _SEARCH_BUDGET = 3 * BUDGET // 8
 _STEPS, _RESTART_STEPS = 25, 15
 # A subtree is started afresh this many times over the taps: long filters are slow, and gain less.
 _RESTART_TAPS, _MOST_RESTARTS = 64, 8
-# Times the root of a cost: about half its standard deviation under a change that gains nothing.
-_DOUBT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +99,9 @@ class Search:
     def _stock_prunings(self) -> dict[Rival, tuple[Mask, FloatArray]]:
         stack = self.stock_dyadic.packets.in_knees(self._plain, self._keep)
         trees = {rival: Packets.of_one(rival.lowpass, self._full) for rival in self._stock}
-        return {rival: pruned(tree.leaf_costs(stack), _DOUBT) for rival, tree in trees.items()}
+        return {
+            rival: pruned(tree.leaf_costs(stack), tuning.DOUBT) for rival, tree in trees.items()
+        }
 
     def _best_stock(self, field: Sequence[Rival]) -> Rival:
         return min(field, key=lambda rival: self._stock_prunings[rival][1][0])
@@ -163,7 +164,7 @@ class Search:
             # Below a bank that fell back the bands are others, so those subtrees start afresh.
             angles = descend(angles, self._full, orphans, training, _RESTART_STEPS, depth)
             own, rival = (self._subtree_costs(a, depth, validation) for a in (angles, plain))
-            holds = own + _DOUBT * np.sqrt(own) < rival
+            holds = own + tuning.DOUBT * np.sqrt(own) < rival
             fitted |= holds & (self._depths == depth)
             angles = np.where((~holds & (self._depths >= depth))[:, None], plain, angles)
             orphans = self._full & ~holds & (self._depths > depth)
@@ -187,7 +188,7 @@ class Search:
     def _repruned(self, candidate: Candidate, excerpt: Excerpt) -> Candidate:
         """The candidate's best tree. A bank that is pruned away counts as stock from then on."""
         costs = candidate.packets.leaf_costs(candidate.packets.in_knees(excerpt, self._keep))
-        split = reached(pruned(costs, _DOUBT)[0])
+        split = reached(pruned(costs, tuning.DOUBT)[0])
         fitted = candidate.fitted & split
         angles = np.where(
             fitted[:, None], candidate.angles, angles_of(candidate.stock, candidate.taps)
@@ -197,7 +198,7 @@ class Search:
     def _finished(self, candidate: Candidate, rounds: int) -> Candidate:
         """Move the banks that held up to suit all of the data, at several shifts."""
         for _ in range(rounds):
-            stack = candidate.packets.in_knees(self._shifted, self._keep, knee=1)
+            stack = candidate.packets.in_knees(self._shifted, self._keep, last=True)
             angles = descend(candidate.angles, candidate.split, candidate.fitted, stack, _STEPS)
             candidate = self._repruned(replace(candidate, angles=angles), self._shifted)
         return candidate

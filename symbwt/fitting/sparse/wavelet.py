@@ -8,7 +8,7 @@ from symbwt.errors import SymbwtError, warn
 from symbwt.fitting.data_survey import Survey
 from symbwt.fitting.design import HeldOut
 from symbwt.fitting.design_request import Choice, Request
-from symbwt.fitting.sparse import cost
+from symbwt.fitting.sparse import cost, tuning
 from symbwt.fitting.sparse.cascade import Cascade
 from symbwt.fitting.sparse.excerpts import (
     BUDGET,
@@ -32,8 +32,6 @@ from symbwt.progress import task
 _RANDOM_TRIES, _RANDOM_STARTS = 128, 8
 _FIRST_STEPS, _FINALISTS, _LAST_STEPS = 12, 3, 40
 _TOLERANCE = 1e-6
-# With this many samples to a tap, a loss on held-out data means that the data changes.
-_AMPLE = 1000
 # In dB.
 _MATERIAL_LOSS = 0.3
 
@@ -67,7 +65,7 @@ class _Problem:
         if 2 * self.moments == self.taps:  # nothing can move
             return start
         constraint = VanishingMoments(self.taps, self.moments)
-        stack = self.in_thresholds(stock.lowpass, excerpt) / cost.BLUNT
+        stack = self.in_thresholds(stock.lowpass, excerpt) / tuning.SEARCH_KNEE
         objective = self.cascade.objective(stack, cost.cost_and_pull)
         random = np.random.default_rng(0).uniform(0, np.pi, (_RANDOM_TRIES, len(start)))
         random = constraint(random)[0]
@@ -81,7 +79,7 @@ class _Problem:
             objective, constraint, np.vstack([*starts, random[np.argsort(costs)[:_RANDOM_STARTS]]])
         ).advance(_FIRST_STEPS, _TOLERANCE)
         finalists = climbers.points[np.argsort(-climbers.values)[:_FINALISTS]]
-        stack = self.in_thresholds(lattice_filter(finalists[0]), excerpt)
+        stack = self.in_thresholds(lattice_filter(finalists[0]), excerpt) / tuning.LAST_KNEE
         objective = self.cascade.objective(stack, cost.cost_and_pull)
         metrics = inverse_curvature(objective, constraint, finalists)
         climbers = Climbers(objective, constraint, finalists, metrics)
@@ -112,7 +110,7 @@ def sparsest_bank(found: Survey, request: Request) -> Choice:
         stock = problem.best_stock(plain)
         angles = problem.search(stock, shifted)
     lead = problem.lead(lattice_filter(angles), stock.lowpass, [plain, shifted])
-    is_ample = plain.samples >= _AMPLE * tree.taps and lead > cost.chance_lead(plain.samples)
+    is_ample = plain.samples >= tuning.AMPLE * tree.taps and lead > cost.chance_lead(plain.samples)
     if lead <= 0 or not (is_ample or held_out_lead > doubt):
         angles = VanishingMoments(tree.taps, request.moments).settled(angles_of(stock, tree.taps))
         reason = f"{stock.name}, since no bank that was found clearly beats it on held-out data"

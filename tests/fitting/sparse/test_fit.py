@@ -5,6 +5,7 @@ import pytest
 
 import symbwt
 from symbwt import AR1, SymbwtError, SymbwtWarning
+from symbwt.fitting.sparse.cost import chance_lead
 from symbwt.fitting.sparse.excerpts import BUDGET, EVERYTHING, HELD_OUT, SEEN
 from symbwt.fitting.sparse.sampling import sampled_signals
 from symbwt.fitting.sparse.tree_search import Search
@@ -46,6 +47,13 @@ def test_white_noise_keeps_a_stock_wavelet_and_says_so(rng, length):
     assert list(basis.stock) == list(basis.banks) == ["", "L", "LL", "LLL", "LLLL"]
     assert basis.held_out.stock_is_as_good
     np.testing.assert_allclose(basis.banks[""], STOCK[basis.stock[""]].dec_lo, atol=1e-9)
+
+
+@pytest.mark.parametrize("length", [256, 2048])
+def test_white_noise_gives_the_lead_of_chance_one_time_in_ten(rng, length):
+    noises = rng.normal(size=(1500, length))
+    leads = np.array([snr(dyadic(x, "db2")) - snr(dyadic(x, "sym8")) for x in noises])
+    assert np.mean(leads > chance_lead(length)) == pytest.approx(0.1, abs=0.025)
 
 
 def test_banks_that_only_fit_noise_fall_back_node_by_node(rng):
