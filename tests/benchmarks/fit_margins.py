@@ -3,7 +3,7 @@
 Each recording's first half designs. Its own second half judges, and then those of the others of
 its kind. The rivals, chosen on the same first half, are the best stock wavelet of up to 8 taps (A),
 of any length (B), and of up to 8 taps in its best packet tree (C). `blind` takes
-other recordings instead, which played no part in the choice of any constant.
+other recordings instead, which played no part in developing the method.
 
 For denoising, white noise is added at an SNR of 10 dB. The rival is the stock wavelet of any length
 that cleans the noisy first half best, under the same rule and with the clean half to judge by.

@@ -28,7 +28,7 @@ def recordings():
 
 
 def blind_recordings():
-    """The same for recordings on which no constant of the fit was chosen. Keep it so.
+    """The same for recordings that played no part in developing the method. Keep it so.
 
     The ECG and the EEG share a subject with one of `recordings`, but are other channels.
     """
