@@ -1,44 +1,15 @@
-"""Text as instruments write it: metadata round the run, counters, and wrapped records."""
-
-import warnings
+"""Text as instruments write it: the run of data, and the metadata round it."""
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
-from scipy.signal import lfilter
 
 from symbwt import SymbwtError, SymbwtWarning
 from symbwt.reading.matrices import read_matrix
 from symbwt.reading.sources import read, recordings
+from tests.reading.instruments import NOISE, WALKS, lines, same, signals
 
-NOISE = np.random.default_rng(7).normal(size=(8, 400))
-WALKS = lfilter([1], [1, -0.95], NOISE).round(3)
 A, B = WALKS[:2, :100]
 TIME = np.arange(100) / 1000
-
-
-def lines(form, *columns):
-    return "".join(form.format(*row) + "\n" for row in zip(*columns, strict=True))
-
-
-def wrapped(values, width, form="{:15.7E}", separator=""):
-    rows = (values[start : start + width] for start in range(0, len(values), width))
-    return "".join(separator.join(map(form.format, row)) + "\n" for row in rows)
-
-
-def signals(path, warning=None, **options):
-    """The signals as lists. There must be this warning and no other."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        found = read(path, **options)
-    assert [warning in str(one.message) for one in caught if warning] == [True] * bool(warning)
-    assert warning or not caught, caught[0].message
-    return [signal.tolist() for signal in (found if isinstance(found, list) else [found])]
-
-
-def same(*arrays):
-    return [np.asarray(array).tolist() for array in arrays]
-
-
 LONE, TIMED = lines("{:.3f}", A), lines("{:.3f},{:.3f}", TIME, A)
 LABVIEW = "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\n***End_of_Header***\t\n\t\n"
 SEGMENT = (
@@ -264,124 +235,3 @@ def test_a_setting_that_looks_like_two_names(saved):
     months = np.arange(100) % 12 + 1
     path = saved("year,month\n" + lines("{},{:02}", 2000 + np.arange(100) // 12, months))
     assert signals(path, column="month") == same(months)
-
-
-STEPS = np.arange(400)
-COUNTERS = {
-    "to 128": STEPS % 129,
-    "to 15": (STEPS + 5) % 16,
-    "to 3": STEPS % 4,
-    "signed": STEPS % 256 - 128,
-    "once": (STEPS + 65_300) % 65_536,
-    "by packets": STEPS // 4 % 16,
-    "with lost packets": np.delete(np.arange(405), [9, 90, 91, 200, 333]) % 256,
-    "milliseconds": (STEPS * 8 + STEPS % 3 // 2) % 1000,
-}
-
-
-@pytest.mark.parametrize("form", COUNTERS)
-def test_a_counter_that_wraps_is_left_out(saved, form):
-    rows = lines("{},{}", COUNTERS[form], WALKS[0])
-    assert signals(saved("COUNTER,AF3\n" + rows)) == same(WALKS[0])
-    assert signals(saved(rows), "column 1 counts and wraps") == same(WALKS[0])
-    assert signals(saved(rows), column=1) == same(COUNTERS[form])
-
-
-@pytest.mark.parametrize(("name", "values"), [("count", 15 - STEPS % 16), ("sec", STEPS / 2 % 60)])
-def test_a_name_tells_a_counter_that_falls_or_has_fractions(saved, name, values):
-    rows = lines("{},{}", values, WALKS[0])
-    assert signals(saved(f"{name},v\n" + rows)) == same(WALKS[0])
-    assert signals(saved(rows), "column 1 starts again") == same(values, WALKS[0])
-
-
-@pytest.mark.parametrize(
-    "wave", [STEPS % 20 * 50, STEPS % 20 / 8, abs(STEPS % 20 - 10), STEPS % 2, np.rint(WALKS[1])]
-)
-def test_a_wave_is_no_counter(saved, wave):
-    assert signals(saved("a,b\n" + lines("{},{}", wave, WALKS[0]))) == same(wave, WALKS[0])
-
-
-RECORD = WALKS[0]
-TITLE = "STRONG MOTION RECORD\nTest event, 1/1/2000, Station, 90\nACCELERATION IN UNITS OF G\n"
-WRAPPED = {
-    "counted": (TITLE + "NPTS=  400, DT= .0100 SEC,\n" + wrapped(RECORD, 5), RECORD),
-    "count commented": (TITLE + "# NPTS= 400\n" + wrapped(RECORD, 5), RECORD),
-    "count first": (TITLE + "400  0.0100  NPTS, DT\n" + wrapped(RECORD, 5), RECORD),
-    "a short last line": (wrapped(RECORD[:397], 8), RECORD[:397]),
-    "touching": ("400 points\n" + wrapped(RECORD, 8, "{:9.6f}"), RECORD),
-    "touching exponents": ("400 points\n" + wrapped(abs(RECORD), 8, "{:10.4E}"), abs(RECORD)),
-    "each after its time": (
-        "NPTS= 400\n" + wrapped(np.c_[STEPS / 50, RECORD].ravel(), 6, "{:9.3f}"),
-        RECORD,
-    ),
-    "commas": ("397 values\n" + wrapped(RECORD[:397], 6, "{}", ","), RECORD[:397]),
-    "white noise": ("NPTS=400\n" + wrapped(NOISE[0].round(3), 5), NOISE[0].round(3)),
-    "few lines": (TITLE + "NPTS= 23, DT= .01 SEC,\n" + wrapped(RECORD[:23], 5), RECORD[:23]),
-    "an index on each line": (
-        "N=400\n" + lines("{} {}", range(0, 400, 5), wrapped(RECORD, 5).splitlines()),
-        RECORD,
-    ),
-}
-
-
-@pytest.mark.parametrize("form", WRAPPED)
-def test_a_wrapped_record_is_one_signal(saved, form):
-    text, expected = WRAPPED[form]
-    assert signals(saved(text)) == signals(saved(text), layout="wrapped") == same(expected)
-
-
-@pytest.mark.parametrize("poles", [[1, -0.95], [1, 0.9, 0.9]], ids=["slow", "swinging"])
-@pytest.mark.parametrize("width", [4, 5, 10])
-def test_the_samples_alone_show_a_wrapped_record(saved, width, poles):
-    record = lfilter([1], poles, NOISE.ravel()).round(3)
-    path = saved(wrapped(record, width))
-    assert signals(path, "--layout columns reads it otherwise") == same(record)
-    assert signals(path, layout="columns") == same(*record.reshape(-1, width).T)
-
-
-def test_an_open_record_leads_to_the_layout(saved):
-    values = NOISE[0].round(3)
-    assert len(signals(saved("400 0.01\n" + wrapped(values, 5)), "give --layout wrapped")) == 5
-    with pytest.raises(SymbwtError, match=r"line 80: .* --layout wrapped"):
-        read(saved(wrapped(values[:398], 5)))
-
-
-@pytest.mark.parametrize(("title", "values"), [(TITLE[:21], NOISE[0].round(3)), ("", RECORD[:30])])
-def test_so_does_one_that_is_noise_or_short(saved, title, values):
-    path = saved(title + wrapped(values, 5))
-    assert len(signals(path, "give --layout wrapped")) == 5
-    assert signals(path, layout="wrapped") == same(values)
-
-
-def test_a_record_that_is_cut_short(saved):
-    path = saved(TITLE + "NPTS= 400, DT= .01 SEC,\n" + wrapped(RECORD[:303], 5))
-    assert signals(path, "has 303 of the 400 samples") == same(RECORD[:303])
-
-
-def test_records_below_a_long_header_of_numbers(saved):
-    title = "397 points of acceleration, equally spaced at .01 sec, in cm/sec2\n"
-    records = "".join(title + wrapped(record[:397], 8, "{:10.5f}") for record in WALKS[:2])
-    with pytest.warns(SymbwtWarning, match="taken for metadata"):
-        found = read(saved(wrapped(NOISE[2, :100], 8, "{:10.3f}") + records))
-    assert_array_equal(found, WALKS[:2, :397])
-
-
-CHANNELS = {
-    "independent": WALKS,
-    "white": NOISE,
-    "alike": WALKS[0] + 0.05 * NOISE,
-    "noisy": WALKS[0] + 3 * NOISE[::-1],
-    "raw and filtered": [WALKS[0] + NOISE[1], WALKS[0]],
-    "three phases": np.sin(2 * np.pi * (STEPS / 20 - np.arange(3)[:, None] / 3)),
-}
-
-
-@pytest.mark.parametrize("form", CHANNELS)
-def test_channels_are_no_wrapped_record(saved, form):
-    channels = np.round(CHANNELS[form], 3)
-    assert signals(saved(wrapped(channels.T.ravel(), len(channels)))) == same(*channels)
-
-
-def test_a_matrix_below_its_size(saved):
-    matrix = NOISE[:, :8].round(3)
-    assert_array_equal(read_matrix(saved("8 8\n" + wrapped(matrix.ravel(), 8))), matrix)
