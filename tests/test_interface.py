@@ -17,6 +17,15 @@ from symbwt.cli import COMMANDS
 from tests.data import ROOT
 
 RELEASED = ROOT / "tests" / "released_interface.json"
+GOLDEN = ROOT / "tests" / "writing" / "golden"
+# Released examples import these from where they then stood, and tracebacks name the last two.
+IMPORTED_BY_THE_MANUAL = (
+    "symbwt.emit.python.print_module",
+    "symbwt.symbolic.derivation.Check",
+    "symbwt.symbolic.trig.vanishes",
+    "symbwt.errors.SymbwtError",
+    "symbwt.errors.SymbwtWarning",
+)
 
 
 def arguments(function):
@@ -24,21 +33,50 @@ def arguments(function):
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
         place = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else position
         default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
-        yield f"{place}: {parameter.name}{default}"
+        yield f"{place}: {parameter.name}{default if len(default) < 40 else '=...'}"
 
 
-def members(cls):
-    names = {*vars(cls), *getattr(cls, "__dataclass_fields__", ())}
-    return sorted(name for name in names if not name.startswith("_"))
+def describe(name, item):
+    """A function's arguments. A class's members, and its own and its methods' arguments."""
+    if not inspect.isclass(item):
+        return {name: list(arguments(item))}
+    own = [base for base in item.__mro__ if base.__module__.startswith("symbwt")]
+    names = {key for base in own for key in (*vars(base), *inspect.get_annotations(base))}
+    found = {name: sorted(key for key in names if not key.startswith("_"))}
+    if not issubclass(item, Exception):
+        found[f"{name}()"] = [one for one in arguments(item) if ": _" not in one]
+    for key in found[name]:
+        if inspect.isfunction(method := getattr(item, key, None)) or inspect.ismethod(method):
+            found[f"{name}.{key}"] = list(arguments(method))
+    return found
+
+
+def results():
+    """What users reach through a result, and cannot import by name."""
+    solution = symbolic.Problem(symbolic.tap_symbols(4), moments=2).solve()
+    scheme = symbwt.lifting_scheme("5/3")
+    return {
+        "Solution": solution,
+        "Solution.best": solution.best,
+        "Design.held_out": symbwt.load(GOLDEN / "design-v1.json").held_out,
+        "Basis.held_out": symbwt.load(GOLDEN / "basis-v1.json").held_out,
+        "StationaryPoint.precise": symbwt.stationary_points("dct", size=4, digits=20).best.precise,
+        "LiftingScheme.steps[0]": scheme.steps[0],
+        "LiftingScheme.outputs[0]": scheme.outputs[0],
+        "LiftingScheme.exact()": scheme.exact(),
+        "Derivation.kernels[name]": symbolic.inversion_derivation(4).kernels["nearest_alpha"],
+    }
 
 
 def offered():
     interface = {}
-    for module in (symbwt, symbolic):
-        for name in module.__all__:
-            item = getattr(module, name)
-            describe = members if inspect.isclass(item) else arguments
-            interface[f"{module.__name__}.{name}"] = list(describe(item))
+    public = [f"{one.__name__}.{name}" for one in (symbwt, symbolic) for name in one.__all__]
+    for path in (*public, *IMPORTED_BY_THE_MANUAL):
+        module, name = path.rsplit(".", 1)
+        interface |= describe(path, getattr(import_module(module), name))
+    for name, result in results().items():
+        interface |= describe(name, type(result))
+        del interface[f"{name}()"]
     for name in COMMANDS:
         options = import_module(f"symbwt.cli.{name}").command.params
         flags = [flag for option in options for flag in (*option.opts, *option.secondary_opts)]
