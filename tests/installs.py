@@ -21,7 +21,7 @@ import pywt
 from PIL import Image
 
 from symbwt.cli import COMMANDS
-from tests.data import ROOT
+from tests.public_data import ROOT
 
 KINDS = ("wheel", "sdist", "git")
 # What is installed must stand alone: nothing may lead back to the checkout.

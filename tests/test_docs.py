@@ -20,7 +20,7 @@ import pywt
 from PIL import Image
 
 from symbwt.cli import BAD_INPUT, run
-from tests.data import ROOT
+from tests.public_data import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^( *)```(pycon|console)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)

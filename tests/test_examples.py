@@ -5,7 +5,7 @@ import runpy
 import matplotlib.pyplot as plt
 import pytest
 
-from tests.data import ROOT
+from tests.public_data import ROOT
 
 EXAMPLES = sorted((ROOT / "docs" / "examples").glob("*.py"))
 

@@ -14,10 +14,10 @@ import pytest
 import symbwt
 from symbwt import symbolic
 from symbwt.cli import COMMANDS
-from tests.data import ROOT
+from tests.public_data import ROOT
 
 RELEASED = ROOT / "tests" / "released_interface.json"
-GOLDEN = ROOT / "tests" / "writing" / "golden"
+GOLDEN = ROOT / "tests" / "export" / "golden"
 # Released examples import these from where they then stood, and tracebacks name the last two.
 IMPORTED_BY_THE_MANUAL = (
     "symbwt.emit.python.print_module",
@@ -112,7 +112,7 @@ def test_designing_and_coding_stay_light(call):
         [sys.executable, "-c", script], check=True, capture_output=True, text=True
     )
     assert "symbwt.generated.stage" in done.stdout.split()
-    assert not {"sympy", "matplotlib", "symbwt.baselines"} & set(done.stdout.split())
+    assert not {"sympy", "matplotlib", "symbwt.compare"} & set(done.stdout.split())
 
 
 if __name__ == "__main__":

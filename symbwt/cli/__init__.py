@@ -15,7 +15,7 @@ from symbwt import __version__
 from symbwt.cli.console import print_note, print_warning
 from symbwt.cli.status_line import STATUS
 from symbwt.cli.wildcards import expanded
-from symbwt.errors import SymbwtError, SymbwtWarning
+from symbwt.core.errors import SymbwtError, SymbwtWarning
 
 COMMANDS = ("design", "fit", "lift", "solve", "derive", "validate", "encode", "decode", "compare")
 BAD_INPUT = 2

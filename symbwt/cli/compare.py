@@ -14,16 +14,16 @@ import click
 
 from symbwt.cli.console import json_option, print_json, print_line, print_table
 from symbwt.cli.reading import data_options, model_or_recordings
-from symbwt.errors import SymbwtError, SymbwtWarning
-from symbwt.progress import tracked
+from symbwt.core.errors import SymbwtError, SymbwtWarning
+from symbwt.core.progress import tracked
 
 if TYPE_CHECKING:
-    from symbwt.comparison.catalogue import Designer
-    from symbwt.comparison.grey_pictures import Kind, Subject
-    from symbwt.comparison.trial import Job
-    from symbwt.fitting.data_survey import Survey
-    from symbwt.fitting.design import Design
-    from symbwt.reading.options import ReadOptions
+    from symbwt.compare.catalogue import Designer
+    from symbwt.compare.grey_pictures import Kind, Subject
+    from symbwt.compare.trial import Job
+    from symbwt.data.readers.options import ReadOptions
+    from symbwt.design.result import Design
+    from symbwt.design.survey import Survey
 
 RATES = "0.25,0.5,1"
 _LOWEST_RATE, _HIGHEST_RATE = 0.001, 16
@@ -83,8 +83,8 @@ def command(
       symbwt compare photo.png --coders --out comparison
       symbwt compare frames/ --coders 'symbwt,vq*' --bpp 0.5,1,2
     """
-    from symbwt.comparison import folder, listings, trial
-    from symbwt.comparison.gains import compared_gains
+    from symbwt.compare import folder, listings, trial
+    from symbwt.compare.gains import compared_gains
 
     if coders and _is_input(coders, inputs):
         inputs, coders = (coders, *inputs), "auto"
@@ -151,8 +151,8 @@ def _rates(text: str) -> list[float]:
 
 
 def _subject(data: Any, kind: Kind | None, options: ReadOptions) -> Subject:
-    from symbwt.comparison.grey_pictures import gather
-    from symbwt.reading.images import pixel_pages
+    from symbwt.compare.grey_pictures import gather
+    from symbwt.data.readers.images import pixel_pages
 
     if not hasattr(data, "paths"):
         raise SymbwtError(f"{data}: a model has no pixels to code; give images or drop --coders")
@@ -165,10 +165,10 @@ def _design(
     data: Any, saved: str | None, axis: str | None, **options: Any
 ) -> tuple[Survey, Design]:
     """The data's moments, and the design that was saved or else a new one."""
-    from symbwt.fitting.data_survey import survey
-    from symbwt.fitting.design_request import Request, design_tree
-    from symbwt.fitting.designer import design_from
-    from symbwt.writing.design_file import load
+    from symbwt.design.designer import design_from
+    from symbwt.design.request import Request, design_tree
+    from symbwt.design.survey import survey
+    from symbwt.export.stored.design_file import load
 
     given = {name: value for name, value in options.items() if value is not None}
     if saved is None:
@@ -185,8 +185,8 @@ def _design(
 
 
 def _plan(subject: Subject, names: str, block: int, design: Designer, is_saved: bool) -> list[Job]:
-    from symbwt.comparison import catalogue, trial
-    from symbwt.fitting import designer
+    from symbwt.compare import catalogue, trial
+    from symbwt.design import designer
 
     def block_design() -> Design:
         # A bank of large subband gain can be poor on blocks, so the BWT gets one made for them.

@@ -3,8 +3,8 @@
 import click
 
 from symbwt.cli.console import json_option, print_json, print_line
-from symbwt.errors import SymbwtError
-from symbwt.reading.options import DEFAULTS
+from symbwt.core.errors import SymbwtError
+from symbwt.data.readers.options import DEFAULTS
 
 
 @click.command("decode")
@@ -36,9 +36,9 @@ def command(source: str, output: str, reduce: int, max_pixels: float, as_json: b
     """
     from symbwt.codec.container import SIGNATURE_LENGTH, check_signature
     from symbwt.codec.decoder import check_reduce, decode
-    from symbwt.reading.paths import as_path, unreadable
-    from symbwt.writing.atomic import check_outputs
-    from symbwt.writing.images import check_image_name, write_pixels
+    from symbwt.data.readers.paths import as_path, unreadable
+    from symbwt.export.atomic import check_outputs
+    from symbwt.export.images import check_image_name, write_pixels
 
     path = as_path(source)
     check_reduce(reduce)

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symbwt.cli.console import json_option, print_json, print_line
-from symbwt.errors import SymbwtError, warn
-from symbwt.progress import task, tracked
+from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.progress import task, tracked
 
 if TYPE_CHECKING:
-    from symbwt.emit.derived import Derived
-    from symbwt.emit.destination import Destination
+    from symbwt.export.derive.derived import Derived
+    from symbwt.export.derive.destination import Destination
     from symbwt.symbolic.derivation import Derivation
 
 _DIFF_LINES = 40
@@ -57,11 +57,11 @@ def command(
       symbwt derive --size 4 --matching 'columns=1,4,2,3' --out mine
       symbwt derive --check
     """
-    from symbwt.emit.derived import Problem, everything
-    from symbwt.emit.destination import choose_destination
-    from symbwt.emit.latex.note import check_width
-    from symbwt.emit.latex.pdf import find_pdflatex
-    from symbwt.writing.atomic import check_outputs
+    from symbwt.export.atomic import check_outputs
+    from symbwt.export.derive.derived import Problem, everything
+    from symbwt.export.derive.destination import choose_destination
+    from symbwt.export.latex.note import check_width
+    from symbwt.export.latex.pdf import find_pdflatex
 
     if check and pdf:
         raise SymbwtError("--check writes nothing, so it cannot be given with --pdf")
@@ -118,7 +118,7 @@ def _run_checks(derivations: Sequence[Derivation]) -> tuple[int, list[dict[str, 
 
 
 def _files(derived: Derived, destination: Destination, width: float | None) -> dict[Path, str]:
-    from symbwt.emit.catalogue import runtime_modules
+    from symbwt.export.derive.catalogue import runtime_modules
 
     kinds = (
         (destination.notes, partial(derived.notes, width)),
@@ -133,7 +133,7 @@ def _files(derived: Derived, destination: Destination, width: float | None) -> d
 def _compare(
     files: Mapping[Path, str], destination: Destination
 ) -> tuple[dict[str, list[Path]], dict[Path, str]]:
-    from symbwt.emit.destination import diff, differences
+    from symbwt.export.derive.destination import diff, differences
 
     diffs = dict(differences(files))
     problems = {
@@ -147,9 +147,9 @@ def _compare(
 
 
 def _write(files: Mapping[Path, str], destination: Destination, pdf: bool) -> list[Path]:
-    from symbwt.emit.latex.pdf import typeset
-    from symbwt.reading.paths import listed
-    from symbwt.writing.atomic import write_folder
+    from symbwt.data.readers.paths import listed
+    from symbwt.export.atomic import write_folder
+    from symbwt.export.latex.pdf import typeset
 
     contents: dict[Path, str | bytes] = dict(files)
     documents = [

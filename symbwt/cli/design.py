@@ -20,14 +20,14 @@ from symbwt.cli.console import (
     print_table,
 )
 from symbwt.cli.reading import data_options, model_or_recordings
-from symbwt.errors import SymbwtError, SymbwtWarning
+from symbwt.core.errors import SymbwtError, SymbwtWarning
 
 if TYPE_CHECKING:
-    from symbwt.fitting.data_survey import Survey
-    from symbwt.fitting.design import Design
-    from symbwt.fitting.design_request import Request
-    from symbwt.fitting.gain_table import GainRow
-    from symbwt.reading.options import ReadOptions
+    from symbwt.data.readers.options import ReadOptions
+    from symbwt.design.gain.table import GainRow
+    from symbwt.design.request import Request
+    from symbwt.design.result import Design
+    from symbwt.design.survey import Survey
 
 SAMPLE = "the photograph 'camera' that ships with PyWavelets"
 
@@ -105,12 +105,12 @@ def command(
       symbwt design ecg.csv --size 32 --taps 12 --tree dyadic --moments 2
       symbwt design ar1:0.95 --size 4 --method invert
     """
-    from symbwt.fitting.data_survey import survey
-    from symbwt.fitting.design_request import Request, design_tree
-    from symbwt.fitting.designer import design_from
-    from symbwt.fitting.gain_table import gain_table
-    from symbwt.writing.design_file import as_record
-    from symbwt.writing.design_folder import DesignFolder
+    from symbwt.design.designer import design_from
+    from symbwt.design.gain.table import gain_table
+    from symbwt.design.request import Request, design_tree
+    from symbwt.design.survey import survey
+    from symbwt.export.design_folder import DesignFolder
+    from symbwt.export.stored.design_file import design_record
 
     request = Request(design_tree(size, taps, tree, boundary, options["method"]), **options)
     data = _data(inputs, read_options)
@@ -125,7 +125,7 @@ def command(
     table = gain_table(found, _both_methods(found, request, bank), request.matching)
     written = folder.write(bank, found, table, paths) if folder else []
     if as_json:
-        print_json(as_record(bank) | {"table": [row.record() for row in table]})
+        print_json(design_record(bank) | {"table": [row.record() for row in table]})
     else:
         _report(bank, found, table, written)
 
@@ -133,7 +133,7 @@ def command(
 def _data(inputs: Sequence[str], options: ReadOptions) -> Any:
     import pywt.data
 
-    from symbwt.numeric.recording import Recording
+    from symbwt.data.recording import Recording
 
     if not inputs:
         print_note(f"no input was given, so this designs for {SAMPLE}")
@@ -142,8 +142,8 @@ def _data(inputs: Sequence[str], options: ReadOptions) -> Any:
 
 
 def _both_methods(found: Survey, request: Request, bank: Design) -> dict[str, Design]:
-    from symbwt.fitting.design_request import Request
-    from symbwt.fitting.designer import design_from
+    from symbwt.design.designer import design_from
+    from symbwt.design.request import Request
 
     banks = {request.method: bank}
     if max(request.tree.size, request.tree.taps) <= _BOTH_METHODS:
@@ -160,8 +160,8 @@ def _label(bank: Design) -> str:
 
 
 def _report(bank: Design, found: Survey, table: Sequence[GainRow], written: Sequence[Path]) -> None:
-    from symbwt.fitting.gain_table import HEADERS, gain_text
-    from symbwt.numeric.gain import decibels
+    from symbwt.banks.gain import decibels
+    from symbwt.design.gain.table import HEADERS, gain_text
 
     along = {"both": "rows and columns"}.get(bank.axis, bank.axis)
     settings = [f"size {bank.size}", f"{bank.taps} taps", f"{bank.tree} tree"]

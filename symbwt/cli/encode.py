@@ -7,8 +7,8 @@ import click
 
 from symbwt.cli.console import json_option, print_json, print_line
 from symbwt.cli.reading import image_options
-from symbwt.errors import SymbwtError
-from symbwt.reading.options import ReadOptions
+from symbwt.core.errors import SymbwtError
+from symbwt.data.readers.options import ReadOptions
 
 
 @click.command("encode")
@@ -48,9 +48,9 @@ def command(
     from symbwt.codec.compressor import Picture
     from symbwt.codec.encoder import bank_file, best_coding
     from symbwt.codec.targets import as_target
-    from symbwt.reading.images import read_pixels
-    from symbwt.reading.paths import IMAGE_SUFFIXES
-    from symbwt.writing.atomic import check_outputs, write_file
+    from symbwt.data.readers.images import read_pixels
+    from symbwt.data.readers.paths import IMAGE_SUFFIXES
+    from symbwt.export.atomic import check_outputs, write_file
 
     target = as_target(bpp, psnr, step)
     inputs = [path for path in (source, bank_file(bank)) if path is not None]

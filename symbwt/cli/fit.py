@@ -4,7 +4,7 @@ import click
 
 from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
 from symbwt.cli.reading import data_options, model_or_recordings
-from symbwt.reading.options import ReadOptions
+from symbwt.data.readers.options import ReadOptions
 
 
 @click.command()
@@ -41,21 +41,21 @@ def command(
       symbwt fit bearing.wav --out my-basis
       symbwt fit ecg.csv --taps 8 --keep 0.05
     """
-    from symbwt.fitting.sparse.fitter import fit
-    from symbwt.reading.paths import as_path
-    from symbwt.writing import basis_text
-    from symbwt.writing.atomic import check_outputs
-    from symbwt.writing.basis_file import FILE_NAME, as_record
-    from symbwt.writing.basis_folder import export
+    from symbwt.data.readers.paths import as_path
+    from symbwt.design.sparse.fitter import fit
+    from symbwt.export.atomic import check_outputs
+    from symbwt.export.basis import text as basis_text
+    from symbwt.export.basis.folder import export_basis
+    from symbwt.export.stored.basis_file import FILE_NAME, basis_record
 
     data = model_or_recordings(inputs, read_options)
     paths = getattr(data, "paths", ())
     if out is not None:
         check_outputs([as_path(out) / FILE_NAME], inputs=paths)
     basis = fit(data, levels, taps, keep)
-    written = [] if out is None else export(basis, out, not no_figures, paths)
+    written = [] if out is None else export_basis(basis, out, not no_figures, paths)
     if as_json:
-        print_json(as_record(basis))
+        print_json(basis_record(basis))
         return
     print_field("data", basis.source)
     print_field("fit", basis_text.summary(basis))

@@ -8,11 +8,11 @@ import click
 
 from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
 from symbwt.cli.reading import data_options, model_or_recordings
-from symbwt.errors import SymbwtError
+from symbwt.core.errors import SymbwtError
 
 if TYPE_CHECKING:
-    from symbwt.lifting.scheme import LiftingScheme
-    from symbwt.reading.options import ReadOptions
+    from symbwt.data.readers.options import ReadOptions
+    from symbwt.design.lifting.scheme import LiftingScheme
 
 
 @click.command()
@@ -64,22 +64,22 @@ def command(
       symbwt lift 9/7 --bits 8 --sample-bits 12 --shape 1024 --out fixed
       symbwt lift my-wavelet --bits 10 --data ecg.csv
     """
-    from symbwt.lifting.factor import factored
-    from symbwt.lifting.scheme import with_gain
-    from symbwt.reading.options import DEFAULTS
-    from symbwt.validation.given import read_filter
-    from symbwt.writing.lifting.folder import export
+    from symbwt.data.readers.options import DEFAULTS
+    from symbwt.design.lifting.factor import factored
+    from symbwt.design.lifting.scheme import with_gain
+    from symbwt.export.lifting.folder import export_scheme
+    from symbwt.export.stored.filters import read_filter
 
     if pdf and out is None:
         raise SymbwtError("--pdf compiles the LaTeX in a folder; give --out DIR too")
-    scheme = factored(read_filter(wavelet, DEFAULTS if data else read_options).bank(), form)
+    scheme = factored(read_filter(wavelet, DEFAULTS if data else read_options).bank, form)
     source = model_or_recordings(data, read_options) if data else None
     scheme = (
         with_gain(scheme, source, levels) if bits is None else scheme.quantise(bits, source, levels)
     )
     words = scheme.word_lengths(sample_bits, levels, shape or None)
     inputs = [wavelet, *getattr(source, "paths", ())]
-    written = [] if out is None else export(scheme, out, pdf, inputs)
+    written = [] if out is None else export_scheme(scheme, out, pdf, inputs)
     if as_json:
         print_json(_record(scheme) | {"sample_bits": sample_bits, "word_lengths": words})
         return
@@ -93,7 +93,7 @@ def command(
 
 
 def _record(scheme: LiftingScheme) -> dict[str, Any]:
-    from symbwt.writing.lifting.shown import converted
+    from symbwt.export.lifting.shown import converted
 
     def listed(ladder: Any) -> dict[str, Any]:
         return {part: [x._asdict() for x in getattr(ladder, part)] for part in ("steps", "outputs")}
@@ -108,9 +108,9 @@ def _record(scheme: LiftingScheme) -> dict[str, Any]:
 
 
 def _report(scheme: LiftingScheme) -> None:
-    from symbwt.lifting.scheme import ladder_of
-    from symbwt.writing.lifting.shown import ROOT, shown, statements
-    from symbwt.writing.lifting.summary import figures
+    from symbwt.design.lifting.scheme import ladder_of
+    from symbwt.export.lifting.shown import ROOT, shown, statements
+    from symbwt.export.lifting.summary import figures
 
     print_field("wavelet", scheme.name)
     for label, text in figures(scheme).items():

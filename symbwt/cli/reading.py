@@ -6,8 +6,8 @@ from typing import Any, get_args
 
 import click
 
-from symbwt.errors import SymbwtError
-from symbwt.reading.options import DEFAULTS, Decimal, Layout, ReadOptions
+from symbwt.core.errors import SymbwtError
+from symbwt.data.readers.options import DEFAULTS, Decimal, Layout, ReadOptions
 
 Command = Callable[..., Any]
 
@@ -74,8 +74,8 @@ table_options = _reading("column", "variable", "decimal", "encoding", "max_bytes
 
 def model_or_recordings(inputs: Sequence[str], options: ReadOptions = DEFAULTS) -> Any:
     """The data that these arguments name: one model such as ar1:0.95, or files and folders."""
-    from symbwt.numeric.models import parse_model
-    from symbwt.reading.sources import recordings
+    from symbwt.data.models import parse_model
+    from symbwt.data.readers.sources import recordings
 
     models = [model for model in map(parse_model, inputs) if model]
     if models and len(inputs) > 1:

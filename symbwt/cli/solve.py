@@ -8,11 +8,11 @@ import click
 
 from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
 from symbwt.cli.reading import model_or_recordings, table_options
-from symbwt.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, warn
 
 if TYPE_CHECKING:
-    from symbwt.inversion.points import PrecisePoint, StationaryPoint, StationaryPoints
-    from symbwt.reading.options import ReadOptions
+    from symbwt.data.readers.options import ReadOptions
+    from symbwt.design.inversion.points import PrecisePoint, StationaryPoint, StationaryPoints
 
 _TAPS_A_LINE = 8
 _AS_IT_STANDS = (
@@ -67,8 +67,8 @@ def command(
       symbwt solve dct --size 16 --taps 32
       symbwt solve klt.csv --matching best --data photo.png
     """
-    from symbwt.inversion.solve import stationary_points
-    from symbwt.inversion.targets import as_target
+    from symbwt.design.inversion.solve import stationary_points
+    from symbwt.design.inversion.targets import as_target
 
     aim = as_target(target, size, read_options)
     if data:
@@ -119,7 +119,7 @@ def _in_decimals(precise: PrecisePoint) -> dict[str, Any]:
 
 
 def _report(target: str, size: int, found: StationaryPoints, remark: str) -> None:
-    from symbwt.writing.points_text import labelled, points_table, verdicts
+    from symbwt.export.points_text import labelled, points_table, verdicts
 
     best = found.best
     print_field("target", f"{target}, size {size}")

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 
-from symbwt.progress import Task, running
+from symbwt.core.progress import Task, running
 
 # Seconds of silence before the line appears, and between its renewals.
 _PATIENCE, _INTERVAL = 1.5, 0.2

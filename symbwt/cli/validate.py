@@ -10,12 +10,12 @@ import click
 
 from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
 from symbwt.cli.reading import model_or_recordings, table_options
-from symbwt.errors import SymbwtError
-from symbwt.progress import task
+from symbwt.core.errors import SymbwtError
+from symbwt.core.progress import task
 from symbwt.validation import GROUPS
 
 if TYPE_CHECKING:
-    from symbwt.reading.options import ReadOptions
+    from symbwt.data.readers.options import ReadOptions
     from symbwt.validation.check import Check
     from symbwt.validation.findings import Findings, Gains
 
@@ -85,10 +85,10 @@ def command(file: str | None, as_json: bool, read_options: ReadOptions, **option
 def _check_package(
     as_json: bool, images: Path | None, only: tuple[str, ...], out: Path | None
 ) -> list[Check]:
+    from symbwt.export.atomic import check_outputs, write_folder
     from symbwt.validation import report
     from symbwt.validation.check import summary
     from symbwt.validation.suite import Suite
-    from symbwt.writing.atomic import check_outputs, write_folder
 
     if "images" in only and images is None:
         raise SymbwtError(
@@ -139,7 +139,7 @@ def _print_checks(heading: str, checks: Iterable[Check]) -> None:
 def _check_filter(
     file: str, as_json: bool, read_options: ReadOptions, options: dict[str, Any]
 ) -> list[Check]:
-    from symbwt.validation.given import read_filter
+    from symbwt.export.stored.filters import read_filter
     from symbwt.validation.user_filter import examine
 
     given = read_filter(file, read_options)
@@ -192,8 +192,8 @@ def _print_findings(found: Findings, wants_taps: bool) -> None:
 
 
 def _print_gains(gains: Gains) -> None:
-    from symbwt.fitting.gain_table import gain_text
-    from symbwt.numeric.gain import decibels
+    from symbwt.banks.gain import decibels
+    from symbwt.design.gain.table import gain_text
 
     def text(gain: float) -> str:
         return f"{gain_text(gain)} ({decibels(gain):.4f} dB)"

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from symbwt.banks.lattice import lattice_filter
 from symbwt.codec.pyramid import MATRIX_BITS
-from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.filters import lattice_filter
+from symbwt.core.arrays import FloatArray
 
 MAX_TAPS = 128
 _HALF_TURN = 1 << 16
@@ -15,13 +15,13 @@ TIE_MARGIN = 2.0**-40
 
 
 @dataclass(frozen=True)
-class Bank:
+class CodedBank:
     """`codes` are the free angles, in units of π / 2^16."""
 
     codes: tuple[int, ...]
 
     @classmethod
-    def nearest(cls, angles: FloatArray) -> "Bank":
+    def nearest(cls, angles: FloatArray) -> "CodedBank":
         """Quantise angles, passing over the rare codes whose taps could round either way."""
         codes = np.rint(angles / np.pi * _HALF_TURN).astype(int)
         position = 0

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import cache, lru_cache, partial
 
-from symbwt.codec.bank import Bank
+from symbwt.banks.lattice import lattice_angles
+from symbwt.banks.stock import stock_lowpass, stock_names
+from symbwt.codec.bank import CodedBank
 from symbwt.codec.bank_design import RateEstimate, sample_of
 from symbwt.codec.compressor import Compressor, Picture
 from symbwt.codec.targets import Coded, Target
-from symbwt.numeric.filters import lattice_angles
-from symbwt.numeric.stock import stock_lowpass, stock_names
 
 # 18 taps suit most photographs, 8 small or sharp images, and 2 text and line art.
 _DEFAULT_TAPS = (18, 8, 2)
@@ -22,12 +22,12 @@ _PROMISING = 0.02
 
 
 @cache
-def stock_banks(taps: int) -> dict[Bank, str]:
+def stock_banks(taps: int) -> dict[CodedBank, str]:
     """PyWavelets' orthogonal wavelets of this length, each with its first name."""
-    banks: dict[Bank, str] = {}
+    banks: dict[CodedBank, str] = {}
     for name in stock_names(taps):
         if len(lowpass := stock_lowpass(name)) == taps:
-            banks.setdefault(Bank.nearest(lattice_angles(lowpass)), name)
+            banks.setdefault(CodedBank.nearest(lattice_angles(lowpass)), name)
     return banks
 
 
@@ -46,7 +46,7 @@ def finalists(picture: Picture, target: Target, taps: int | None) -> Iterator[Co
     estimate = RateEstimate(sample.colours, pilot.step)
 
     @cache
-    def cost(bank: Bank) -> float:
+    def cost(bank: CodedBank) -> float:
         coded = pilot if bank == pilot.bank else Coded.at(compressor(bank), pilot.step)
         return coded.cost(sample)
 
@@ -70,7 +70,7 @@ def finalists(picture: Picture, target: Target, taps: int | None) -> Iterator[Co
         yield Coded.meeting(target, Compressor(picture, bank))
 
 
-def _contenders(families: list[list[Bank]], estimate: RateEstimate) -> Iterator[Bank]:
+def _contenders(families: list[list[CodedBank]], estimate: RateEstimate) -> Iterator[CodedBank]:
     """The banks that the estimate cannot rule out."""
     least = [min(map(estimate, family)) for family in families]
     for family, own in zip(families, least, strict=True):

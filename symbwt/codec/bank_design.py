@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.codec.bank import Bank
+from symbwt.banks.transforms.banded import Samples
+from symbwt.codec.bank import CodedBank
 from symbwt.codec.pyramid import opponent_planes
-from symbwt.fitting.sparse.cascade import Cascade
-from symbwt.numeric.banded import Samples
+from symbwt.design.sparse.cascade import Cascade
 from symbwt.optimise.local import Climbers, unconstrained
 
 _LEVELS = 4
@@ -32,22 +32,22 @@ class RateEstimate:
         plane = next(opponent_planes(pixels)) / np.float32(_KNEE * step)
         padding = [(0, -length % 2**_LEVELS) for length in plane.shape]
         self._stack = np.pad(plane, padding, "symmetric")[None]
-        self._known: dict[Bank, float] = {}
+        self._known: dict[CodedBank, float] = {}
 
-    def __call__(self, bank: Bank) -> float:
+    def __call__(self, bank: CodedBank) -> float:
         if bank not in self._known:
             leaves = _CASCADE.leaves(self._stack, bank.lowpass())
             # A plain image would cost nothing, and shares of that mean nothing.
             self._known[bank] = 1 + sum(float(np.log(_sizes(b)[1]).sum()) for b in leaves)
         return self._known[bank]
 
-    def descend(self, start: Bank, steps: int) -> Bank:
+    def descend(self, start: CodedBank, steps: int) -> CodedBank:
         """The bank that this many steps downhill lead to."""
         if not start.codes:
             return start
         objective = _CASCADE.objective(self._stack, rate_and_pull)
         climber = Climbers(objective, unconstrained, start.angles[None]).advance(steps, _TOLERANCE)
-        return Bank.nearest(climber.points[0])
+        return CodedBank.nearest(climber.points[0])
 
 
 def sample_of(pixels: NDArray[Any]) -> NDArray[Any]:

@@ -13,7 +13,7 @@ from symbwt.codec.pyramid import Pyramid, Transform
 from symbwt.codec.quantiser import BIT_PRICE, quantise, quantise_bands
 from symbwt.codec.refinement import FEATURES, code_weights, fit_weights, refine
 from symbwt.codec.tables import ChannelTables, trained_tables
-from symbwt.numeric.arrays import FloatArray
+from symbwt.core.arrays import FloatArray
 
 
 @dataclass(frozen=True)

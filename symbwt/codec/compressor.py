@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from symbwt.codec.alpha import encode_alpha
-from symbwt.codec.bank import Bank
+from symbwt.codec.bank import CodedBank
 from symbwt.codec.channels import Channel, code_channels, quantise_channel, synthesise_channel
 from symbwt.codec.container import MAX_STEP, MIN_STEP, Contents, colour_count, has_alpha, pack
 from symbwt.codec.entropy import Writer
 from symbwt.codec.layout import Shape
 from symbwt.codec.pyramid import Transform
 from symbwt.codec.quality import psnr
-from symbwt.errors import SymbwtError
-from symbwt.numeric.arrays import real_array
+from symbwt.core.arrays import real_array
+from symbwt.core.errors import SymbwtError
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def storable_step(step: float) -> float:
 class Compressor:
     """Holds the transformed image, which a search for the step uses many times."""
 
-    def __init__(self, picture: Picture, bank: Bank) -> None:
+    def __init__(self, picture: Picture, bank: CodedBank) -> None:
         self.picture = picture
         self.bank = bank
         self._transform = Transform(bank.lowpass(), picture.shape, picture.depth)

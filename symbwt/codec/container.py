@@ -4,10 +4,10 @@ import struct
 import zlib
 from dataclasses import dataclass
 
-from symbwt.codec.bank import MAX_TAPS, Bank
+from symbwt.codec.bank import MAX_TAPS, CodedBank
 from symbwt.codec.entropy import damaged
 from symbwt.codec.layout import Shape
-from symbwt.errors import SymbwtError
+from symbwt.core.errors import SymbwtError
 
 MAGIC = b"\x89SBW"
 VERSION = 1
@@ -34,7 +34,7 @@ class Contents:
     channels: int
     depth: int
     step: float
-    bank: Bank
+    bank: CodedBank
     alpha: bytes
     stream: bytes
 
@@ -101,7 +101,7 @@ def unpack(blob: bytes) -> Contents:
         and alpha_start <= end
     ):
         raise SymbwtError("the header is damaged: a field is out of range; get a fresh copy")
-    bank = Bank(struct.unpack_from(f">{count}H", blob, _HEADER.size))
+    bank = CodedBank(struct.unpack_from(f">{count}H", blob, _HEADER.size))
     alpha_end = alpha_start
     if has_alpha(channels):
         alpha_end += _WORD.unpack_from(blob, alpha_start - _WORD.size)[0]

@@ -12,8 +12,8 @@ from symbwt.codec.container import colour_count, has_alpha, unpack
 from symbwt.codec.entropy import Reader
 from symbwt.codec.layout import LEVELS
 from symbwt.codec.pyramid import Transform
-from symbwt.errors import SymbwtError
-from symbwt.reading.options import DEFAULTS, ReadOptions
+from symbwt.core.errors import SymbwtError
+from symbwt.data.readers.options import DEFAULTS, ReadOptions
 
 
 def decode(

@@ -5,18 +5,21 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from symbwt.codec.bank import MAX_TAPS, Bank
+from symbwt.banks.bank import as_lowpass
+from symbwt.banks.conventions import check_taps
+from symbwt.banks.lattice import lattice_angles
+from symbwt.banks.stock import stock_names
+from symbwt.codec.bank import MAX_TAPS, CodedBank
 from symbwt.codec.bank_choice import finalists
 from symbwt.codec.compressor import Compressor, Picture
 from symbwt.codec.targets import Coded, Rate, Target, as_target, overhead
-from symbwt.conventions import check_taps
-from symbwt.errors import SymbwtError, warn
-from symbwt.numeric.filters import as_lowpass, lattice_angles
-from symbwt.numeric.stock import stock_names
-from symbwt.reading.paths import as_path
-from symbwt.writing.design_file import FILE_NAME, load
+from symbwt.core.errors import SymbwtError, warn
+from symbwt.data.readers.paths import as_path
+from symbwt.export.stored.design_file import FILE_NAME, load
+from symbwt.export.stored.load import result_file
 
 _MAX_DESIGNED_TAPS = 40
 
@@ -43,8 +46,8 @@ def encode(
         The quality in dB over all colour samples, against a peak of 255 or 65535, met within 0.1.
     step : float
         The quantiser's step, in grey levels. It needs no search, so it is the fastest.
-    bank : str, path, Design or low-pass taps, optional
-        A stock name such as ``"sym4"``, a design, or a saved design. By default a bank is
+    bank : optional
+        An orthogonal bank, as anything that `FilterBank.of` takes. By default a bank is
         designed for the image, and kept if it beats the stock wavelets.
     taps : int, optional
         The length of the bank to design, in a full search. By default the best of 2, 8 and 18,
@@ -97,7 +100,7 @@ def best_coding(picture: Picture, target: Target, bank: Any, taps: int | None) -
 
 
 def bank_file(bank: Any) -> Path | None:
-    """The design file that `bank` names, unless it is a stock name or no name at all."""
+    """The file that `bank` names, unless it is a stock name or no name at all."""
     if not isinstance(bank, str | os.PathLike):
         return None
     path = as_path(bank)
@@ -105,12 +108,14 @@ def bank_file(bank: Any) -> Path | None:
     # Such a word is a stock name, if perhaps a misspelt one, unless only a file fits it.
     if is_word and (str(bank).lower() in stock_names() or not path.exists()):
         return None
-    return path / FILE_NAME if path.is_dir() else path
+    return result_file(path)
 
 
-def _given_bank(bank: Any) -> Bank:
-    if file := bank_file(bank):
-        bank = load(file)
-    lowpass = as_lowpass(getattr(bank, "dec_lo", bank))
+def _given_bank(bank: Any) -> CodedBank:
+    lowpass = as_lowpass(bank, "a coded image")
     check_taps(len(lowpass), MAX_TAPS)
-    return Bank.nearest(bank.angles if hasattr(bank, "angles") else lattice_angles(lowpass))
+    # Where outer taps are zero many angles give one filter, so a design's own are kept.
+    if (file := bank_file(bank)) and file.name == FILE_NAME and file.is_file():
+        bank = load(file)
+    angles = getattr(bank, "angles", None)
+    return CodedBank.nearest(angles if isinstance(angles, np.ndarray) else lattice_angles(lowpass))

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.errors import SymbwtError
-from symbwt.scarce import constriction
+from symbwt.core.errors import SymbwtError
+from symbwt.core.optional import constriction
 
 Integers = NDArray[np.integer[Any]]
 

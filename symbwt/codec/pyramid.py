@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from symbwt.banks.transforms.banded import BandedMatrix
+from symbwt.banks.transforms.level import merge_level, split_level
+from symbwt.banks.transforms.stages import OrthogonalStages, stretch
 from symbwt.codec.layout import LEVELS, Shape, halved
-from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.banded import BandedMatrix
-from symbwt.numeric.subband_level import merge_level, split_level
-from symbwt.numeric.subband_stages import OrthogonalStages, stretch
+from symbwt.core.arrays import FloatArray
 
 MATRIX_BITS = 22
 _SAMPLE_BITS = 20  # the full range of a pixel, at either depth

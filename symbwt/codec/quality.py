@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from symbwt.errors import SymbwtError
+from symbwt.core.errors import SymbwtError
 
 _SAMPLES_AT_ONCE = 1 << 16
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symbwt.codec.entropy import Integers
-from symbwt.numeric.arrays import FloatArray
+from symbwt.core.arrays import FloatArray
 
 # The squared error, in squared steps, that the encoder accepts to save one bit.
 BIT_PRICE = 0.11

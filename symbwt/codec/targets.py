@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Protocol
 
-from symbwt.codec.bank import Bank
+from symbwt.codec.bank import CodedBank
 from symbwt.codec.compressor import Compressor, Picture, storable_step
 from symbwt.codec.container import MAX_STEP, MIN_STEP, Contents, pack
 from symbwt.codec.quantiser import BIT_PRICE
-from symbwt.errors import SymbwtError
+from symbwt.core.errors import SymbwtError
 
 DEFAULT_PSNR = 40.0
 _LEAST_STREAM = 12  # bytes, about those of a small image of zeros
@@ -24,7 +24,7 @@ class Coded:
     """A coded image, and what it really reached."""
 
     blob: bytes
-    bank: Bank
+    bank: CodedBank
     step: float
     bpp: float
     psnr: float
@@ -71,7 +71,7 @@ class Rate:
     bpp: float
     tolerance = 0.02
 
-    def _budget(self, picture: Picture, bank: Bank) -> float:
+    def _budget(self, picture: Picture, bank: CodedBank) -> float:
         """In bytes. Where the fixed parts alone would use it up, it goes to the bands instead."""
         budget, fixed = self.bpp * picture.area / 8, overhead(picture, bank)
         return budget if budget > fixed + _LEAST_STREAM else fixed + _LEAST_STREAM + budget
@@ -107,7 +107,7 @@ class Quality:
         return min(results, key=lambda result: (result.psnr < floor, result.bpp))
 
 
-def overhead(picture: Picture, bank: Bank) -> int:
+def overhead(picture: Picture, bank: CodedBank) -> int:
     """The bytes that no step can save: header, alpha and checksum."""
     fields = picture.shape, picture.channels, picture.depth, MIN_STEP, bank, picture.alpha
     return len(pack(Contents(*fields, stream=b"")))

@@ -1,1 +1,1 @@
-"""Local optimisation and certified subdivision. Nothing here knows of wavelets."""
+"""Local search, Newton's method and convex programs. Nothing here knows of wavelets."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from symbwt.scarce import flint
+from symbwt.core.optional import flint
 
 Ball = Any
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from symbwt.numeric.arrays import FloatArray
+from symbwt.core.arrays import FloatArray
 from symbwt.optimise.newton import Equations, newton_zeros
 
 # Maps points (n, d) to values (n,) and gradients (n, d).

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from symbwt.numeric.arrays import FloatArray
+from symbwt.core.arrays import FloatArray
 
 Field = Callable[[FloatArray], FloatArray]
 # Maps points (n, d) to residuals (n, m) and Jacobians (n, m, d).

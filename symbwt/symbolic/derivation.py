@@ -8,7 +8,8 @@ import mpmath
 import networkx as nx
 import sympy as sp
 
-from symbwt.errors import SymbwtError, warn
+from symbwt import export
+from symbwt.core.errors import SymbwtError, warn
 
 _GUARD_BITS = 32
 
@@ -66,14 +67,10 @@ class Step:
         return [(self.symbol, self.expression)]
 
     def _repr_markdown_(self) -> str:
-        from symbwt.emit.latex.notebook import step_markdown
-
-        return step_markdown(self)
+        return export.step_markdown(self)
 
     def _repr_latex_(self) -> str:
-        from symbwt.emit.latex.notebook import step_math
-
-        return step_math(self)
+        return export.step_math(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,18 +134,14 @@ class Derivation:
         }
 
     def _repr_markdown_(self) -> str:
-        from symbwt.emit.latex.notebook import derivation_markdown
-
-        return derivation_markdown(self)
+        return export.derivation_markdown(self)
 
     def to_latex(self, fragment: bool = False, *, width: float | None = None) -> str:
         r"""The derivation as a whole LaTeX document, or as a fragment to ``\input``.
 
         `width` is that of a line, in ems. A fragment's default, 25, fits a column of IEEEtran.
         """
-        from symbwt.emit.latex import note
-
-        return (note.fragment if fragment else note.document)(self, width)
+        return export.note_latex(self, fragment, width)
 
     def section(self, heading: str) -> None:
         """Let the next step open a section."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symbwt.scarce import flint
+from symbwt.core.optional import flint
 
 
 def polynomial_ring(symbols: Sequence[sp.Symbol]) -> Any:

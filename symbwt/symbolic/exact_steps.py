@@ -14,12 +14,19 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.polyerrors import BasePolynomialError
 
-from symbwt.lifting.lattice import shear_steps
-from symbwt.lifting.steps import Ladder, Step, band_filters, channel_filters, channel_of, target_of
-from symbwt.numeric.arrays import FloatArray
-from symbwt.symbolic.cdf import cdf_filters
-from symbwt.symbolic.daubechies import daubechies_filters
-from symbwt.symbolic.shears import shears_of_tangent
+from symbwt.core.arrays import FloatArray
+from symbwt.design.lifting.lattice import shear_steps
+from symbwt.design.lifting.steps import (
+    Ladder,
+    Step,
+    band_filters,
+    channel_filters,
+    channel_of,
+    target_of,
+)
+from symbwt.symbolic.notes.cdf import cdf_filters
+from symbwt.symbolic.notes.daubechies import daubechies_filters
+from symbwt.symbolic.notes.shears import shears_of_tangent
 
 # A band's weight on channel[i + k], by (channel, k). Zeros are left out.
 Row = dict[tuple[int, int], Any]

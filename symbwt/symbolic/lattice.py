@@ -5,8 +5,8 @@ from functools import cache, partial
 
 import sympy as sp
 
-from symbwt.conventions import check_taps
-from symbwt.errors import SymbwtError
+from symbwt.banks.conventions import check_taps
+from symbwt.core.errors import SymbwtError
 from symbwt.symbolic.derivation import Check, Derivation
 from symbwt.symbolic.printed import is_identity, through
 from symbwt.symbolic.trig import fourier_form, vanishes

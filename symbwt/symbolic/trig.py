@@ -14,7 +14,7 @@ from typing import Any
 import sympy as sp
 from sympy.polys.rings import PolyElement, ring
 
-from symbwt.errors import SymbwtError
+from symbwt.core.errors import SymbwtError
 
 Frequency = tuple[int, ...]
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import networkx as nx
 import sympy as sp
 
-from symbwt.conventions import check_size, check_taps
-from symbwt.errors import SymbwtError
+from symbwt.banks.conventions import check_size, check_taps
+from symbwt.core.errors import SymbwtError
 from symbwt.symbolic import lattice
 from symbwt.symbolic.lattice import DELAY
 from symbwt.symbolic.tree import bands, subband_tree

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from symbwt.conventions import fixed_matching
+from symbwt.banks.conventions import fixed_matching
 from symbwt.validation import reference
 from symbwt.validation.reference import Numbers
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from mpmath import mp
 
-from symbwt.conventions import fixed_matching
-from symbwt.fitting.data_survey import survey
-from symbwt.fitting.design_request import design_tree
+from symbwt.banks.bwt import KERNELS, bwt_pullback
+from symbwt.banks.conventions import fixed_matching
+from symbwt.banks.lattice import lattice_filter, lattice_jacobian
+from symbwt.data.models import AR1
+from symbwt.design.request import design_tree
+from symbwt.design.survey import survey
 from symbwt.generated import gain_rule, stage
-from symbwt.numeric.bwt import KERNELS, bwt_pullback
-from symbwt.numeric.filters import lattice_filter, lattice_jacobian
-from symbwt.numeric.models import AR1
 from symbwt.validation import reference
 from symbwt.validation.check import Check, difference, measured, seeded, worst
 from symbwt.validation.reference import DIGITS, Numbers, precise

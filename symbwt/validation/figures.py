@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import matplotlib as mpl
 import numpy as np
 
-from symbwt.inversion.descent import Descent
+from symbwt.design.inversion.descent import Descent
+from symbwt.export.report import style
 from symbwt.validation.published import IterationTable
 from symbwt.validation.thesis import Beyond, Reproduction
-from symbwt.writing.report import style
 
 _TITLES = {"taps": "over the taps, to {}", "alpha": r"over $\alpha$, to {}"}
 

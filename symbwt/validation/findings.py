@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from symbwt.numeric.filters import alpha_of
+from symbwt.banks.lattice import alpha_of
+from symbwt.export.stored.filters import Given
 from symbwt.validation.check import Check, summary
-from symbwt.validation.given import Given
 from symbwt.validation.nearest import Nearest
 from symbwt.validation.quality import STOPBAND_EDGE, Quality
 

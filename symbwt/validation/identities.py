@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from symbwt.emit import catalogue
+from symbwt.export.derive import catalogue
 from symbwt.validation.check import Check
 
 

@@ -15,8 +15,8 @@ import sympy as sp
 from mpmath import mp
 
 from symbwt import generated
-from symbwt.emit import catalogue
-from symbwt.emit.python import MPMATH
+from symbwt.export.derive import catalogue
+from symbwt.export.printers.python import MPMATH
 from symbwt.symbolic.derivation import Kernel
 from symbwt.validation.check import Check, difference, measured, seeded, worst
 from symbwt.validation.reference import DIGITS, precise

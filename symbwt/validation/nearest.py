@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.filters import nearest_angles
-from symbwt.scarce import flint
+from symbwt.banks.lattice import nearest_angles
+from symbwt.core.arrays import FloatArray
+from symbwt.core.optional import flint
 
 _GUARD_DIGITS = 30
 _MOST_SOLVES = 300

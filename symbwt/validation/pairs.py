@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 from scipy.linalg import convolution_matrix
 
-from symbwt.errors import SymbwtError
-from symbwt.lifting.bank import alternated, paired
-from symbwt.lifting.gain import measure
-from symbwt.lifting.mend import mended_pair
-from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.lines import Axis
-from symbwt.progress import task
+from symbwt.banks.pairs import alternated, paired
+from symbwt.core.arrays import FloatArray
+from symbwt.core.errors import SymbwtError
+from symbwt.core.progress import task
+from symbwt.data.lines import Axis
+from symbwt.design.lifting.gain import measure
+from symbwt.design.lifting.mend import mended_pair
+from symbwt.export.stored.decimals import unit_of
+from symbwt.export.stored.filters import Given
 from symbwt.validation import taps
 from symbwt.validation.check import Check
 from symbwt.validation.findings import Findings, Gains
-from symbwt.validation.given import Given
 from symbwt.validation.quality import Quality
 from symbwt.validation.recognise import likeness, stock_pair
 
@@ -78,9 +79,7 @@ def _scaled_pair(given: Given, dual: FloatArray) -> tuple[list[taps.Scaled], Che
     meant = next((product for product in _CONVENTIONS if abs(total / product - 1) < 0.15), None)
     factors = np.sqrt(2 * total / (meant or total)) / sums
     pair = [
-        taps.Scaled.by(
-            side, factor, taps.unit_of(side, given.decimals, given.is_single, abs(factor))
-        )
+        taps.Scaled.by(side, factor, unit_of(side, given.decimals, given.is_single, abs(factor)))
         for side, factor in zip((given.lowpass, dual), factors, strict=True)
     ]
     note = f"the filters sum to {sums[0]:.6g} and {sums[1]:.6g}"

@@ -6,7 +6,7 @@ The experiments are tables 4.1, 4.2 and 4.4 to 4.10 of the doctoral thesis behin
 
 from dataclasses import dataclass
 
-from symbwt.inversion.descent import Over
+from symbwt.design.inversion.descent import Over
 
 # The block coding gains, in dB by size, that transform coding takes as its yardstick.
 AR1_RHO = 0.95
@@ -28,7 +28,7 @@ class IterationTable:
 
 
 @dataclass(frozen=True)
-class Bank:
+class Printed:
     """What is printed about one bank; None for what is not."""
 
     gain: float
@@ -45,12 +45,12 @@ class Experiment:
 
     image: str
     axis: str
-    inversion: Bank
-    max_gain: Bank
-    db2: Bank
+    inversion: Printed
+    max_gain: Printed
+    db2: Printed
     angles: tuple[float, ...]
-    reported: Bank
-    db4: Bank
+    reported: Printed
+    db4: Printed
 
 
 ITERATION_TABLES = (
@@ -93,101 +93,101 @@ EXPERIMENTS = (
     Experiment(
         "mandril_gray",
         "rows",
-        inversion=Bank(
+        inversion=Printed(
             7.1926,
             (0.089, 0.0076, 0.0003, 0.0007),
             alpha=1.1987,
             lowpass=(0.5544, 0.8114, 0.1527, -0.1043),
         ),
-        max_gain=Bank(
+        max_gain=Printed(
             9.4769,
             (0.0892, 0.008, 0.0002, 0.0003),
             alpha=0.9481,
             lowpass=(0.4345, 0.847, 0.2726, -0.1398),
         ),
-        db2=Bank(9.0181, (0.0892, 0.0078, 0.0002, 0.0004)),
+        db2=Printed(9.0181, (0.0892, 0.0078, 0.0002, 0.0004)),
         angles=(0.1076, 1.7306, 2.451),
-        reported=Bank(
+        reported=Printed(
             19.4572,
             (0.1598, 0.0187, 0.0045, 0.0095, 0, 0, 0.0005, 0.0001),
             error=6.621,
             column_order=(1, 8, 2, 7, 3, 6, 4, 5),
         ),
-        db4=Bank(11.1199, (0.1574, 0.0189, 0.0038, 0.0092, 0, 0.0001, 0.0014, 0.0006)),
+        db4=Printed(11.1199, (0.1574, 0.0189, 0.0038, 0.0092, 0, 0.0001, 0.0014, 0.0006)),
     ),
     Experiment(
         "mandril_gray",
         "columns",
-        inversion=Bank(
+        inversion=Printed(
             4.3168,
             (0.0867, 0.0084, 0.0005, 0.0029),
             alpha=1.2246,
             lowpass=(0.5661, 0.8061, 0.141, -0.099),
         ),
-        max_gain=Bank(
+        max_gain=Printed(
             4.6043,
             (0.0868, 0.0085, 0.0004, 0.0028),
             alpha=1.0359,
             lowpass=(0.4775, 0.8379, 0.2296, -0.1308),
         ),
-        db2=Bank(4.6032, (0.0868, 0.0085, 0.0004, 0.0028)),
+        db2=Printed(4.6032, (0.0868, 0.0085, 0.0004, 0.0028)),
         angles=(0.2639, 1.7654, 2.3397),
-        reported=Bank(
+        reported=Printed(
             10.8046,
             (0.1595, 0.0178, 0.005, 0.0121, 0, 0.0001, 0.0031, 0.0007),
             error=0.3251,
             column_order=(8, 1, 7, 2, 6, 3, 5, 4),
         ),
-        db4=Bank(8.7974, (0.161, 0.0182, 0.0062, 0.0125, 0.0001, 0.0001, 0.0023, 0.0007)),
+        db4=Printed(8.7974, (0.161, 0.0182, 0.0062, 0.0125, 0.0001, 0.0001, 0.0023, 0.0007)),
     ),
     Experiment(
         "peppers_gray",
         "rows",
-        inversion=Bank(
+        inversion=Printed(
             13.5035,
             (0.1738, 0.002, 0.0005, 0.0006),
             alpha=1.1512,
             lowpass=(0.5324, 0.8205, 0.1747, -0.1134),
         ),
-        max_gain=Bank(
+        max_gain=Printed(
             13.7553,
             (0.1739, 0.002, 0.0005, 0.0006),
             alpha=1.0371,
             lowpass=(0.4781, 0.8378, 0.229, -0.1307),
         ),
-        db2=Bank(13.7534, (0.1739, 0.002, 0.0005, 0.0006)),
+        db2=Printed(13.7534, (0.1739, 0.002, 0.0005, 0.0006)),
         angles=(0.1145, 1.7522, 2.4255),
-        reported=Bank(
+        reported=Printed(
             21.771,
             (0.339, 0.0081, 0.0008, 0.0022, 0.0004, 0.0005, 0.0006, 0.0004),
             error=1.6738,
             column_order=(1, 8, 2, 7, 3, 6, 4, 5),
         ),
-        db4=Bank(21.0646, (0.3363, 0.0086, 0.0009, 0.0023, 0.0005, 0.0004, 0.0006, 0.0005)),
+        db4=Printed(21.0646, (0.3363, 0.0086, 0.0009, 0.0023, 0.0005, 0.0004, 0.0006, 0.0005)),
     ),
     Experiment(
         "peppers_gray",
         "columns",
-        inversion=Bank(
+        inversion=Printed(
             13.0679,
             (0.1748, 0.0019, 0.0006, 0.0008),
             alpha=1.1597,
             lowpass=(0.5364, 0.8189, 0.1707, -0.1118),
         ),
-        max_gain=Bank(
+        max_gain=Printed(
             13.2861,
             (0.1749, 0.0018, 0.0005, 0.0007),
             alpha=1.0372,
             lowpass=(0.4781, 0.8378, 0.229, -0.1307),
         ),
-        db2=Bank(13.2847, (0.1749, 0.0018, 0.0005, 0.0007)),
+        db2=Printed(13.2847, (0.1749, 0.0018, 0.0005, 0.0007)),
         angles=(3.0985, 1.7363, 2.5385),
-        reported=Bank(
+        reported=Printed(
             20.2952,
             (0.345, 0.0064, 0.001, 0.0022, 0.0005, 0.0005, 0.0009, 0.0005),
             error=1.0668,
             column_order=(1, 8, 2, 7, 3, 6, 4, 5),
         ),
-        db4=Bank(20.0228, (0.3463, 0.0071, 0.0011, 0.0024, 0.0005, 0.0005, 0.0008, 0.0006)),
+        db4=Printed(20.0228, (0.3463, 0.0071, 0.0011, 0.0024, 0.0005, 0.0005, 0.0008, 0.0006)),
     ),
 )

@@ -5,8 +5,8 @@ from math import comb
 
 import numpy as np
 
-from symbwt.numeric.arrays import FloatArray
-from symbwt.scarce import flint
+from symbwt.core.arrays import FloatArray
+from symbwt.core.optional import flint
 
 # As a multiple of π.
 STOPBAND_EDGE = 0.6

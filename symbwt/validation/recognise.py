@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pywt
 
-from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.stock import stock_names
+from symbwt.banks.stock import stock_names
+from symbwt.core.arrays import FloatArray
 from symbwt.validation.taps import Scaled
 
 # PyWavelets' own tables are off by up to this.

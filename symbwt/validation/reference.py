@@ -11,7 +11,7 @@ import pywt
 from mpmath import mp
 from numpy.typing import NDArray
 
-from symbwt.conventions import Matching
+from symbwt.banks.conventions import Matching
 
 Numbers = NDArray[Any]
 

@@ -6,18 +6,18 @@ from functools import cache, partial
 
 import numpy as np
 
-from symbwt.conventions import fixed_matching
-from symbwt.emit import catalogue
-from symbwt.errors import SymbwtWarning
-from symbwt.fitting.data_survey import survey
-from symbwt.fitting.design_request import design_tree
-from symbwt.fitting.designer import design
-from symbwt.fitting.gain_table import GainRow, gain_table
+from symbwt.banks.conventions import fixed_matching
+from symbwt.banks.gain import decibels
+from symbwt.core.errors import SymbwtWarning
+from symbwt.data.models import AR1
+from symbwt.design.designer import design
+from symbwt.design.gain.table import GainRow, gain_table
+from symbwt.design.inversion.nearest import nearest_bank
+from symbwt.design.request import design_tree
+from symbwt.design.survey import survey
+from symbwt.export.derive import catalogue
 from symbwt.generated import bwt4, bwt8
-from symbwt.inversion.nearest import nearest_bank
-from symbwt.numeric.gain import decibels
-from symbwt.numeric.models import AR1
-from symbwt.symbolic.ar1 import RHO
+from symbwt.problem.shipped.ar1 import RHO
 from symbwt.validation import reference
 from symbwt.validation.brute_force import Landscape, distances, least_on_circle
 from symbwt.validation.check import Check, difference, measured, seeded, worst

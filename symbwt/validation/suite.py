@@ -5,7 +5,7 @@ from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 
-from symbwt.inversion.descent import Descent
+from symbwt.design.inversion.descent import Descent
 from symbwt.validation import GROUPS, published, thesis
 from symbwt.validation.check import Check
 

@@ -6,21 +6,14 @@ from decimal import Decimal
 import numpy as np
 import pywt
 
-from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.filters import highpass
+from symbwt.banks.lattice import highpass
+from symbwt.core.arrays import FloatArray
+from symbwt.export.stored.decimals import unit_of
 from symbwt.validation import reference
 from symbwt.validation.check import Check, seeded
 
 # Each convention by its sum, with the square of the factor that brings it to sqrt(2).
 _CONVENTIONS = {"sqrt(2)": Decimal(1), "1": Decimal(2), "2": Decimal("0.5")}
-
-# Fewer decimals than this would excuse taps that are nothing like a wavelet's.
-_FEWEST_DECIMALS = 3
-# More would fail tables in common use, such as PyWavelets' symlets.
-_MOST_DECIMALS = 11
-# Of a float32: its spacing beside 1, and the decimals that show its rounding.
-_SINGLE = 2.0**-23
-_SINGLE_DECIMALS = 8
 
 
 @dataclass(frozen=True)
@@ -72,24 +65,6 @@ def scaled(taps: FloatArray, decimals: int | None, is_single: bool = False) -> S
     scale = float(squared_scale.sqrt())
     unit = unit_of(taps, decimals, is_single, scale)
     return Scaled(taps, squared_scale, None, unit, tuple(remarks))
-
-
-def unit_of(taps: FloatArray, decimals: int | None, is_single: bool, scale: float = 1) -> float:
-    """The most that a tap can have lost, once it is multiplied by `scale`."""
-    unit = (0 if decimals is None else 10.0**-decimals) + is_single * _SINGLE * np.abs(taps).max()
-    return float(min(max(unit * scale, 10.0**-_MOST_DECIMALS), 10.0**-_FEWEST_DECIMALS))
-
-
-def is_single_precision(taps: FloatArray, decimals: int | None) -> bool:
-    """Whether each tap is a float32, to the places shown, and too long to be so by design."""
-    if np.abs(taps).max() > 1e30 or not np.any(taps * 2**20 % 1):
-        return False
-    singles = taps.astype(np.float32)
-    if decimals is None or decimals < _SINGLE_DECIMALS:
-        return np.array_equal(singles, taps)
-    is_rounded = np.abs(singles - taps) <= max(0.51 * 10.0**-decimals, 1e-15)
-    is_shortest = taps == [float(str(single)) for single in singles]
-    return bool(is_rounded.all() or is_shortest.all())
 
 
 def vanishing_moments(given: Scaled, is_orthogonal: bool = True) -> int:

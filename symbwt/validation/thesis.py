@@ -10,23 +10,23 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from symbwt.errors import SymbwtError, SymbwtWarning
-from symbwt.fitting.data_survey import Survey, survey
-from symbwt.fitting.design_request import Request, design_tree
-from symbwt.fitting.designer import design_from, judge
+from symbwt.banks.bwt import bwt_matrix
+from symbwt.banks.lattice import lattice_filter
+from symbwt.banks.stock import stock_lowpass
+from symbwt.core.arrays import FloatArray
+from symbwt.core.errors import SymbwtError, SymbwtWarning
+from symbwt.data.readers.paths import IMAGE_SUFFIXES
+from symbwt.data.readers.sources import read
+from symbwt.design.designer import design_from, judge
+from symbwt.design.inversion.all_points import in_fixed_order
+from symbwt.design.inversion.descent import Descent, descend
+from symbwt.design.inversion.nearest import nearest_bank
+from symbwt.design.request import Request, design_tree
+from symbwt.design.survey import Survey, survey
 from symbwt.generated import bwt4, bwt8
-from symbwt.inversion.all_points import in_fixed_order
-from symbwt.inversion.descent import Descent, descend
-from symbwt.inversion.nearest import nearest_bank
-from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.bwt import bwt_matrix
-from symbwt.numeric.filters import lattice_filter
-from symbwt.numeric.stock import stock_lowpass
-from symbwt.reading.paths import IMAGE_SUFFIXES
-from symbwt.reading.sources import read
 from symbwt.validation import published
 from symbwt.validation.check import Check
-from symbwt.validation.published import Bank, Experiment, IterationTable
+from symbwt.validation.published import Experiment, IterationTable, Printed
 
 _SOURCE = "github.com/mohammadimtiazz/standard-test-images-for-Image-Processing"
 _WITHIN = 2e-4
@@ -178,7 +178,12 @@ class Reproduction:
         return float(found.x)
 
     def _bank(
-        self, name: str, printed: Bank, found: Survey, taps: FloatArray, alpha: float | None = None
+        self,
+        name: str,
+        printed: Printed,
+        found: Survey,
+        taps: FloatArray,
+        alpha: float | None = None,
     ) -> Iterator[Check]:
         figures = judge(found, taps, "sequency")
         ours: dict[str, Any] = {

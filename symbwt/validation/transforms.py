@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import pywt
 
-from symbwt.fitting.data_survey import survey
-from symbwt.fitting.design_request import design_tree
-from symbwt.numeric.bwt import bwt_matrix
-from symbwt.numeric.filters import lattice_angles, lattice_filter
-from symbwt.numeric.measured import as_wavelet
-from symbwt.numeric.subband_stages import periodic_stage
-from symbwt.reading.klt_and_gain import band_variances, klt
+from symbwt.banks.bank import FilterBank
+from symbwt.banks.bwt import bwt_matrix
+from symbwt.banks.lattice import lattice_angles, lattice_filter
+from symbwt.banks.transforms.stages import periodic_stage
+from symbwt.data.measures import band_variances, klt
+from symbwt.design.request import design_tree
+from symbwt.design.survey import survey
 from symbwt.validation import reference
 from symbwt.validation.check import Check, difference, measured, seeded, worst
 from symbwt.validation.reference import Numbers
@@ -93,7 +93,7 @@ def _variances(boundary: str) -> float:
 
 
 def _round_trip() -> float:
-    image, wavelet = seeded().normal(size=(64, 96)), as_wavelet(_bank(8))
+    image, wavelet = seeded().normal(size=(64, 96)), FilterBank.of(_bank(8)).to_pywt()
     return difference(pywt.waverec2(pywt.wavedec2(image, wavelet), wavelet), image)
 
 

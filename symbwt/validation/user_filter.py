@@ -6,22 +6,22 @@ from typing import Any, cast
 
 import numpy as np
 
-from symbwt.conventions import check_size
-from symbwt.errors import SymbwtError
-from symbwt.fitting.data_survey import survey
-from symbwt.fitting.design import Design
-from symbwt.fitting.design_request import MAX_SIZE, design_tree
-from symbwt.fitting.gain_table import block_row
-from symbwt.numeric.arrays import FloatArray
-from symbwt.numeric.lines import Axis
-from symbwt.numeric.matching import matched_matrix
-from symbwt.numeric.models import AR1
-from symbwt.numeric.tree import Tree
-from symbwt.reading.klt_and_gain import coding_gain
+from symbwt.banks.conventions import check_size
+from symbwt.banks.matching import matched_matrix
+from symbwt.banks.tree import Tree
+from symbwt.core.arrays import FloatArray
+from symbwt.core.errors import SymbwtError
+from symbwt.data.lines import Axis
+from symbwt.data.measures import coding_gain
+from symbwt.data.models import AR1
+from symbwt.design.gain.table import block_row
+from symbwt.design.request import MAX_SIZE, design_tree
+from symbwt.design.result import Design
+from symbwt.design.survey import survey
+from symbwt.export.stored.filters import Given
 from symbwt.validation import pairs, reference, taps
 from symbwt.validation.check import Check, difference
 from symbwt.validation.findings import Findings, Gains
-from symbwt.validation.given import Given
 from symbwt.validation.nearest import nearest_orthogonal
 from symbwt.validation.published import AR1_RHO
 from symbwt.validation.quality import Quality

@@ -4,9 +4,9 @@ from PIL import Image
 
 from symbwt.codec.decoder import decode
 from symbwt.codec.encoder import encode
-from symbwt.fitting.designer import design
-from symbwt.reading.images import read_pixels
-from symbwt.writing.images import write_pixels
+from symbwt.data.readers.images import read_pixels
+from symbwt.design.designer import design
+from symbwt.export.images import write_pixels
 from tests.codec.scenes import scene
 
 PIXELS = scene(60, 80, 3)

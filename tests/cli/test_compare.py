@@ -9,11 +9,11 @@ import pytest
 from PIL import Image
 
 import symbwt
-from symbwt.baselines import standard
 from symbwt.codec.encoder import encode
 from symbwt.codec.quality import psnr
-from symbwt.writing.images import write_pixels
-from tests.baselines.pictures import frames, page, scene
+from symbwt.compare.classical import standard
+from symbwt.export.images import write_pixels
+from tests.compare.classical.pictures import frames, page, scene
 
 QUICK = ("--size", 4)
 
@@ -188,6 +188,6 @@ def test_an_input_is_never_overwritten(cli, tmp_path):
 def test_designing_imports_no_baseline():
     script = (
         "import sys, symbwt.cli; assert not symbwt.cli.run(['design', 'photo.png', '--size', '4']);"
-        "assert 'symbwt.baselines' not in sys.modules"
+        "assert 'symbwt.compare.classical' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

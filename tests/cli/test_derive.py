@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 import sympy as sp
 
-from symbwt.emit import catalogue, derived
-from symbwt.emit.destination import PACKAGE
+from symbwt.export import record
+from symbwt.export.derive import catalogue, derived
+from symbwt.export.derive.destination import PACKAGE
 from symbwt.symbolic.derivation import Check, Derivation
-from symbwt.writing import record
-from tests.data import ROOT
-from tests.emit.latex.tex import needs_latex
+from tests.export.latex.tex import needs_latex
+from tests.public_data import ROOT
 
 MATCHING = "columns=1,4,2,3 signs=+-++"
 

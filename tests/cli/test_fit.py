@@ -1,7 +1,7 @@
 import numpy as np
 
 import symbwt
-from tests.fitting.sparse.signals import resonance
+from tests.design.sparse.signals import resonance
 
 QUICK = ("--levels", 3, "--taps", 2)
 

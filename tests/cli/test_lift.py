@@ -3,7 +3,7 @@ import pytest
 import pywt
 
 import symbwt
-from tests.lifting.banks import scheme
+from tests.design.lifting.banks import scheme
 
 
 def test_the_report(cli):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import pywt
 
-from tests.inversion.test_bounds import near_tie
+from tests.design.inversion.test_bounds import near_tie
 from tests.reference import impulse_responses
 
 DB2 = pywt.Wavelet("db2").rec_lo

@@ -12,7 +12,7 @@ from PIL import Image
 
 from symbwt.cli import COMMANDS, console, status_line
 from symbwt.cli.wildcards import expanded
-from symbwt.progress import Task, task
+from symbwt.core.progress import Task, task
 
 PIXELS = pywt.data.camera()[128:192, 192:256]
 SYMBWT = [sys.executable, "-m", "symbwt"]
@@ -46,7 +46,7 @@ def test_a_closed_pipe_ends_the_process_in_silence():
 def test_figures_are_written_whatever_backend_is_named(tmp_path):
     Image.fromarray(PIXELS).save(tmp_path / "photo.png")
     command = [*SYMBWT, "compare", "photo.png", "--size", "2", "--coders", "png", "--out", "."]
-    library = "import symbwt.writing.report.figures, os; assert os.environ['MPLBACKEND']"
+    library = "import symbwt.export.report.figures, os; assert os.environ['MPLBACKEND']"
     for backend, arguments in (
         ("module://matplotlib_inline.backend_inline", command),
         ("absent", [sys.executable, "-c", library]),

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from symbwt.banks.lattice import lattice_filter
 from symbwt.codec.decoder import decode
 from symbwt.codec.encoder import encode
-from symbwt.numeric.filters import lattice_filter
 from tests.codec.scenes import scene
 
 GOLDEN = Path(__file__).with_name("golden")

@@ -3,20 +3,20 @@ import pytest
 import pywt
 import pywt.data
 
+from symbwt.banks.stock import stock_lowpass
+from symbwt.banks.transforms.subband import subband_transform
 from symbwt.codec import bank as bank_module
 from symbwt.codec import bank_choice
-from symbwt.codec.bank import Bank
+from symbwt.codec.bank import CodedBank
 from symbwt.codec.bank_design import rate_and_pull, sample_of
 from symbwt.codec.container import unpack
 from symbwt.codec.decoder import decode
 from symbwt.codec.encoder import encode
 from symbwt.codec.pyramid import Transform
 from symbwt.codec.quality import psnr
-from symbwt.fitting.designer import design
-from symbwt.fitting.sparse.cascade import Cascade
-from symbwt.numeric.models import AR1
-from symbwt.numeric.stock import stock_lowpass
-from symbwt.numeric.subband_transform import subband_transform
+from symbwt.data.models import AR1
+from symbwt.design.designer import design
+from symbwt.design.sparse.cascade import Cascade
 from tests.codec.scenes import scene
 
 HEADER = 27 + 2 * 3  # bytes, with the checksum, at 8 taps
@@ -93,7 +93,7 @@ def test_the_codec_analyses_as_the_public_transform_does():
 def test_angles_near_a_rounding_tie_are_passed_over(monkeypatch):
     monkeypatch.setattr(bank_module, "TIE_MARGIN", 2.0**-25)  # an eighth of the grid
     wanted = np.arange(1000, 1030)
-    banks = [Bank.nearest(np.array([code * np.pi / 2**16])) for code in wanted]
+    banks = [CodedBank.nearest(np.array([code * np.pi / 2**16])) for code in wanted]
     assert 0 < sum(bank.codes != (code,) for bank, code in zip(banks, wanted, strict=True)) < 30
     assert min(np.abs(bank.lowpass() * 2**22 % 1 - 0.5).min() for bank in banks) > 1 / 8
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symbwt.codec.decoder import decode
-from symbwt.errors import SymbwtError
+from symbwt.core.errors import SymbwtError
 from tests.codec.add_golden import GOLDEN
 
 BLOB = (GOLDEN / "v1-grey-alpha.sbw").read_bytes()

@@ -9,14 +9,14 @@ import sys
 import numpy as np
 import pytest
 
+from symbwt.banks.lattice import lattice_filter
 from symbwt.codec.decoder import decode
 from symbwt.codec.encoder import encode
-from symbwt.numeric.filters import lattice_filter
 from tests.codec.add_golden import GOLDEN, RECORD, fingerprint
 from tests.codec.reference.pixels import reference_decode
 from tests.codec.reference.stream import TABLES
 from tests.codec.scenes import scene
-from tests.data import ROOT
+from tests.public_data import ROOT
 
 EXPECTED = json.loads(RECORD.read_text(encoding="utf-8"))
 

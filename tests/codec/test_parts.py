@@ -9,7 +9,7 @@ from symbwt.codec.entropy import Reader, Writer
 from symbwt.codec.integers import code_integers
 from symbwt.codec.quality import bd_rate, psnr
 from symbwt.codec.quantiser import quantise_bands
-from symbwt.errors import SymbwtError
+from symbwt.core.errors import SymbwtError
 
 
 def encode_integers(values):

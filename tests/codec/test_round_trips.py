@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+from symbwt.banks.lattice import lattice_filter
 from symbwt.codec import passes
 from symbwt.codec.decoder import decode
 from symbwt.codec.encoder import encode
-from symbwt.errors import SymbwtError
-from symbwt.numeric.filters import lattice_filter
+from symbwt.core.errors import SymbwtError
 from tests.codec.scenes import scene
 
 SIDES = st.integers(1, 70)
@@ -107,7 +107,7 @@ def test_a_preview_leaves_the_fine_bands_alone(monkeypatch):
         (scene(4, 4), {"taps": 7}, "even number"),
         (scene(4, 4), {"taps": 42}, "at most 40"),
         (scene(4, 4), {"taps": 8, "bank": "db4"}, "not both"),
-        (scene(4, 4), {"bank": "bior4.4"}, "not an orthogonal"),
+        (scene(4, 4), {"bank": "bior4.4"}, "is biorthogonal"),
         (scene(4, 4), {"bank": "missing.json"}, "missing.json"),
         (scene(4, 4), {"bank": [0.5, 0.5]}, "sum to"),
     ],

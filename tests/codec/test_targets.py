@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 import pywt.data
 
+from benchmarks.codec_peers import jpeg2000, opened
 from symbwt.codec.decoder import decode
 from symbwt.codec.encoder import encode
 from symbwt.codec.quality import bd_rate, psnr
-from symbwt.errors import SymbwtWarning
-from symbwt.reading.images import read_pixels
-from tests.benchmarks.codec_peers import jpeg2000, opened
+from symbwt.core.errors import SymbwtWarning
+from symbwt.data.readers.images import read_pixels
 from tests.codec.scenes import scene
-from tests.data import data_path
+from tests.public_data import data_path
 
 PHOTO = pywt.data.ascent()[100:292, 150:350]
 DRAWING = 255 * np.kron(np.random.default_rng(0).random((50, 40)) < 0.3, np.ones((3, 5), np.uint8))

@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 import pywt.data
 
-from symbwt.codec.bank import Bank
+from symbwt.banks.lattice import lattice_angles
+from symbwt.codec.bank import CodedBank
 from symbwt.codec.channels import code_channels, quantise_channel
 from symbwt.codec.contexts import (
     LARGEST_MAGNITUDE,
@@ -27,9 +28,8 @@ from symbwt.codec.layout import LEVELS, halved, tiles
 from symbwt.codec.passes import ACTIVITY_UNIT, ESCAPE, GAP_CLASSES, GAP_CONTEXTS, MAGNITUDE_CONTEXTS
 from symbwt.codec.pyramid import Transform
 from symbwt.codec.tables import ChannelTables
-from symbwt.numeric.filters import lattice_angles
-from symbwt.reading.images import read_pixels
-from tests.data import DATA, ROOT
+from symbwt.data.readers.images import read_pixels
+from tests.public_data import DATA, ROOT
 
 PHOTOGRAPHS = "astronaut brick camera chelsea coffee coins grass gravel ihc moon motorcycle_left"
 OTHERS = (
@@ -56,7 +56,7 @@ def quantised_examples():
     for number, image in enumerate(training_images()):
         for turn, step in enumerate(STEPS, start=number):
             pixels = np.atleast_3d(np.rot90(image, turn))
-            bank = Bank.nearest(lattice_angles(BANKS[turn % len(BANKS)]))
+            bank = CodedBank.nearest(lattice_angles(BANKS[turn % len(BANKS)]))
             shape = pixels.shape[:2]
             pyramids = Transform(bank.lowpass(), shape, 8).analyse(pixels)
             examples.append((shape, [quantise_channel(p, shape, step) for p in pyramids]))

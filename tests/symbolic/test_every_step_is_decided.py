@@ -3,7 +3,7 @@
 import pytest
 
 from symbwt import symbolic
-from symbwt.emit import catalogue
+from symbwt.export.derive import catalogue
 from symbwt.symbolic.derivation import Check
 from tests.symbolic.disturb import is_definition, undecided
 

@@ -6,12 +6,12 @@ import pywt
 import sympy as sp
 
 from symbwt import AR1, SymbwtError, coding_gain, design, lattice_filter, symbolic
-from symbwt.emit.catalogue import derivation
-from symbwt.numeric.band_sums import InteriorSums
-from symbwt.numeric.gain import GainSurface
-from symbwt.numeric.moments import WindowSums
-from symbwt.numeric.tree import Tree
-from symbwt.symbolic.ar1 import RHO, is_positive_inside
+from symbwt.banks.tree import Tree
+from symbwt.data.statistics.band_sums import InteriorSums
+from symbwt.data.statistics.moments import WindowSums
+from symbwt.data.statistics.surface import GainSurface
+from symbwt.export.derive.catalogue import derivation
+from symbwt.problem.shipped.ar1 import RHO, is_positive_inside
 from symbwt.symbolic.lattice import ALPHA
 from symbwt.symbolic.variances import gain_from
 

@@ -5,9 +5,9 @@ import pytest
 import sympy as sp
 
 from symbwt import Matching, lattice_filter, matched_matrix, symbolic
-from symbwt.emit.catalogue import derivation
-from symbwt.symbolic import counting, elimination
-from symbwt.symbolic.matched import target_matrix
+from symbwt.export.derive.catalogue import derivation
+from symbwt.symbolic.notes import counting, elimination
+from symbwt.symbolic.notes.matched import target_matrix
 from tests.reference import plain_error
 
 

@@ -5,8 +5,8 @@ import sympy as sp
 from mpmath import mp
 
 from symbwt import SymbwtError
-from symbwt.symbolic.cdf import cdf_derivation, cdf_filters
-from symbwt.symbolic.shears import ANGLE, shears_derivation, shears_of_tangent
+from symbwt.symbolic.notes.cdf import cdf_derivation, cdf_filters
+from symbwt.symbolic.notes.shears import ANGLE, shears_derivation, shears_of_tangent
 from tests.symbolic.disturb import undecided
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from symbwt.emit import catalogue
-from symbwt.fitting import gain_table
+from symbwt.banks import bwt, stock
+from symbwt.design.gain import table as gain_table
+from symbwt.export.derive import catalogue
 from symbwt.generated import bwt4, bwt8, gain_rule, precise8, stage
-from symbwt.numeric import bwt, stock
 from symbwt.symbolic.derivation import Check as Claim
 from symbwt.symbolic.lattice import stage_derivation
 from symbwt.validation import check, definitions, identities, kernels, solutions, transforms

@@ -7,7 +7,7 @@ import pywt
 from mpmath import mp
 from scipy.signal import freqz
 
-from symbwt.symbolic.cdf import cdf_filters
+from symbwt.symbolic.notes.cdf import cdf_filters
 from symbwt.validation.quality import sobolev_exponent
 
 NINE, SEVEN = (np.trim_zeros(np.array(side)) for side in pywt.Wavelet("bior4.4").filter_bank[::2])

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from symbwt.reading.images import read_pixels
+from symbwt.data.readers.images import read_pixels
 from symbwt.validation import published, thesis
-from tests.data import ROOT, data_path
+from tests.public_data import ROOT, data_path
 
 
 @pytest.fixture

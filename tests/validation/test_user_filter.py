@@ -8,9 +8,9 @@ from mpmath import mp
 from scipy.optimize import least_squares
 
 import symbwt
-from symbwt.numeric.stock import stock_lowpass, stock_names
+from symbwt.banks.stock import stock_lowpass, stock_names
+from symbwt.export.filter_exports import filter_files
 from symbwt.validation import reference, taps
-from symbwt.writing.filter_exports import filter_files
 
 DB2, DB4 = stock_lowpass("db2"), stock_lowpass("db4")
 

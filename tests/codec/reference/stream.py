@@ -6,7 +6,7 @@ import json
 
 import numpy as np
 
-from tests.data import ROOT
+from tests.public_data import ROOT
 
 TABLES = json.loads((ROOT / "symbwt/codec/tables.json").read_text(encoding="utf-8"))["channels"]
 WIDTHS = [max(c // 2 - 1, 0) for c in range(64)]

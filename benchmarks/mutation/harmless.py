@@ -1,0 +1,185 @@
+"""Why some mutants of the proof code survive.
+
+Each reason comes with the names of the mutants that it explains. In those, … stands for any text.
+"""
+
+SPARE = (
+    "It trims an allowance for the worst case of rounding. No input is known that aligns enough "
+    "roundings to use what is trimmed, so the allowance rests on its count, which is in the code"
+)
+WEAKER = "The proof stays true: it only declines more often, or takes longer"
+FREE = "Any value gives a true proof; this one was chosen for speed"
+UNSEEN = "The change lies beyond the digits that are returned"
+SAME = "The result is the same"
+
+HARMLESS_ANYWHERE = {
+    SPARE: ["…without UPWARD in …", "UPWARD: …"],
+    "The term only covers underflow, far below every margin": ["…1e-140…", "…1e-290…"],
+}
+
+HARMLESS = {
+    "symbwt/certify/subdivision/series.py": {
+        SPARE: [
+            "__init__: without 512",
+            "__init__: half of 65 * self.orders",
+            "__init__: without errors #2",
+            "_collected: half of 2 * ROUNDOFF",
+            "_collected: without 3",
+        ],
+        WEAKER: ["_collected: always errors > 0"],
+        FREE: ["_terms: min for max(…"],
+        SAME: ["_terms: without 0j"],
+    },
+    "symbwt/certify/subdivision/stationary.py": {
+        SPARE: [
+            "all_distinct: without _DISTANCE_ROUNDING",
+            "enclose: without _DISTANCE_ROUNDING",
+            "enclose: without slack #2",
+        ],
+        WEAKER: [
+            "enclose: 0.05 times 0.5",
+            "enclose: 0.4 times 0.5",
+            "excluded: 1e-150 times 1e+06",
+        ],
+        "The contraction is still below 0.1 + 0.9 = 1": ["enclose: 0.05 times 2"],
+        "A direction's entries are still at most 1": ["excluded: half of np.sqrt(…"],
+        SAME: ["cover: always room > 0"],
+    },
+    "symbwt/certify/subdivision/bound.py": {
+        FREE: ["multipliers: …", "lower_bounds: …0.0001…"],
+        WEAKER: ["lower_bounds: half of 2 * penalty #2"],
+        SPARE: [
+            "lower_bounds: without np.abs(normals)…",
+            "lower_bounds: without np.abs(misses)",
+            "lower_bounds: signed misses",
+            "lower_bounds: signed normals",
+            "lower_bounds: half of 64 * ROUNDOFF",
+            "least_on_cube: …slope.shape[1] ** 3",
+        ],
+    },
+    "symbwt/certify/subdivision/conditions.py": {
+        FREE: ["unit_exponent: …"],
+        SPARE: ["enclose: without pivot.rounding"],
+    },
+    "symbwt/certify/subdivision/taylor.py": {
+        SPARE: [
+            "through: without 72",
+            "through: …3 * nodes",
+            "enclose: …110 * self.dimension",
+            "enclose: …2 * len(self.frequencies)",
+            "enclose: min for steps.max(axis=1)",
+        ],
+    },
+    "symbwt/certify/subdivision/log_sum.py": {
+        SPARE: [
+            "_LOGARITHMS: … times 0",
+            "_POINT: … times 0",
+            "value: … for known.corners…",
+            "value: …_LOGARITHMS…",
+        ],
+        WEAKER: ["_POINT: … times 1e+06"],
+        FREE: [
+            "ceilings: without _TINY",
+            "ceilings: without known.above[rising] #2",
+            "ceilings: maximum for np.minimum(estimates, ceilings)",
+        ],
+        "It decides when to climb or to stop halving; the bound takes in every settled box": [
+            "is_settled: always estimates…",
+            "is_settled: without blur…",
+            "is_settled: without reached",
+            "is_settled: …max(margin, 1.5 * blur)",
+            "is_settled: 1.5 times …",
+            "highest: without blur",
+            "highest: without reached",
+        ],
+        "It moves the point at which a gap is blamed on rounding": ["highest: 1.5 times …"],
+    },
+    "symbwt/certify/subdivision/torus.py": {
+        WEAKER: [
+            "MARGIN: 1e-09 times 0",
+            "least: …2 * slack",
+            "least: never search.reached()…",
+            "is_higher: never …",
+            "bound: max for min(level…",
+            "least: always objective.orders > 0",
+        ],
+        SPARE: ["least: half of 4 * ROUNDOFF"],
+        FREE: [
+            "bound: half of 2 ** self.objective.dimension",
+            "bound: half of self.margin / 2",
+            "bound: without self.margin / 2",
+            "least: half of search.margin / 2",
+            "bound: …self._budget // 16…",
+            "bound: without len(boxes) // 4096",
+        ],
+    },
+    "symbwt/design/gain/four_taps.py": {
+        "0.23 for ln(10)/10, and 4.01 for 4, leave more than this": ["_outweigh: without MARGIN"],
+    },
+    "symbwt/design/gain/bound.py": {
+        SPARE: ["log_gain_sum: without len(rates) * UNIT * bands.sizes"],
+        WEAKER: ["log_gain_sum: 0.99 times 0.5"],
+        SAME: ["log_gain_sum: always moments > 1"],
+    },
+    "symbwt/design/inversion/all_points.py": {SPARE: ["_ceiling: half of 2 * whole.rounding"]},
+    "symbwt/design/inversion/bounds.py": {
+        "It keeps the tolerance of a zero target above zero": ["tolerance: …1e-100…"],
+        SPARE: ["row_ceiling: half of 4 * len(unit)", "with_bound: half of 8 * ROUNDOFF"],
+        "It moves the point at which unproved banks are said to tie": [
+            "with_bound: half of tolerance(unit) / 100"
+        ],
+    },
+    "symbwt/design/inversion/corners.py": {
+        SPARE: ["rounding: half of 128 * ROUNDOFF"],
+        "Only the display of progress reads it": ["stays_below: 1.0 times …"],
+        FREE: ["stays_below: always halves.reached > ceiling"],
+    },
+    "symbwt/design/inversion/relaxation.py": {
+        SPARE: [
+            "proved_bound: without np.abs(level).sum()",
+            "proved_bound: signed level",
+            "proved_bound: without np.linalg.norm(own…",
+            "proved_bound: without dropped",
+            "proved_bound: without len(parts) #…",
+            "proved_bound: without 1 #…",
+            "proved_bound: …factor.shape[2] / 64",
+            "proved_bound: half of 64 * ROUNDOFF",
+        ],
+    },
+    "symbwt/design/inversion/unit_vectors.py": {
+        SPARE: [
+            "rounding: signed rule",
+            "rounding: …2 * self.size",
+            "rounding: …70 * (len(terms) + 2)",
+            "rounding: without 2",
+            "rounding: without len(terms)",
+        ],
+    },
+    "symbwt/design/inversion/best_matching.py": {
+        WEAKER: ["_class_ceiling: without prices[places]"],
+        SPARE: [
+            "_class_ceiling: without np.abs(prices).sum()",
+            "_class_ceiling: signed prices",
+            "_class_ceiling: half of 8 * size",
+        ],
+    },
+    "symbwt/problem/methods/convex.py": {
+        "The problem is refused all the same, in other words": [
+            "_lag_forms: never place < moments"
+        ],
+        UNSEEN: [
+            "_lag_forms: lower for …",
+            "findings: without share…",
+        ],
+    },
+    "symbwt/problem/methods/subdivision.py": {SPARE: ["_series: half of 2 * …"]},
+    "symbwt/problem/findings.py": {UNSEEN: ["gap: lower for …"]},
+    "symbwt/design/lifting/word_lengths.py": {
+        "The gains are at least 1 anyway": ["_one_level: 1.0 times 0.5…"],
+        "A line that is shortened keeps its bound": ["_over_levels: …length > _LONGEST_TRACED"],
+    },
+    "symbwt/export/lifting/c_integers.py": {
+        SPARE: ["headroom: without slack…"],
+        WEAKER: ["headroom: one power less in 2 ** 7"],
+    },
+}

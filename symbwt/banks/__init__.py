@@ -1,0 +1,1 @@
+"""Filter banks: `FilterBank`, stock wavelets, the lattice, block matrices, gains, transforms."""

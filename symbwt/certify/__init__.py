@@ -1,0 +1,1 @@
+"""What is proved of an optimum: `Proof`, bounds by subdivision, and certificates."""

@@ -1,0 +1,1 @@
+"""Bounds on trigonometric polynomials, by halving boxes of angles, with rounding included."""

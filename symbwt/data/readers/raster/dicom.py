@@ -1,0 +1,62 @@
+"""DICOM images, through pydicom: grey frames in the modality's unit, such as Hounsfield's."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pydicom
+from pydicom.pixels.decoders.base import get_decoder
+from pydicom.pixels.processing import apply_color_lut, apply_modality_lut
+from pydicom.pixels.utils import pixel_array
+
+from symbwt.core.errors import SymbwtError
+from symbwt.data.readers.options import ReadOptions
+from symbwt.data.readers.raster.page import Page, Pixels, full_range
+
+
+def read_pages(path: Path, options: ReadOptions) -> Iterator[Page]:
+    header = _dataset(path, stop_before_pixels=True)
+    if "Rows" not in header:
+        raise SymbwtError(f"{path}: is a DICOM file without an image; save its samples as CSV")
+    options.check_size(path, header.Rows * header.Columns, "pixels")
+    white = 2 ** header.get("BitsStored", 1) - 1
+    syntax = header.file_meta.TransferSyntaxUID
+    if not get_decoder(syntax).is_available:
+        raise SymbwtError(
+            f"{path}: pydicom needs a decoder for {syntax.name}; "
+            "run python -m pip install python-gdcm, or save it uncompressed"
+        )
+    dataset = _dataset(path)
+    for index in range(int(header.get("NumberOfFrames") or 1)):
+        pixels = pixel_array(dataset, index=index)
+        if header.PhotometricInterpretation == "PALETTE COLOR":
+            yield full_range(apply_color_lut(pixels, header))
+        elif pixels.ndim == 3:
+            yield Page(pixels, white)
+        else:
+            padding = header.get("PixelPaddingValue")
+            is_padded = padding is not None and bool((pixels == padding).any())
+            caveat = f"its padding, {padding}, is read as data; crop it away" * is_padded
+            yield Page(_rescaled(pixels, header, index), white, is_physical=True, caveat=caveat)
+
+
+def _dataset(path: Path, stop_before_pixels: bool = False) -> pydicom.Dataset:
+    """Old files lack the preamble, and then have the standard's default syntax."""
+    dataset = pydicom.dcmread(path, stop_before_pixels=stop_before_pixels, force=True)
+    dataset.file_meta.setdefault("TransferSyntaxUID", pydicom.uid.ImplicitVRLittleEndian)
+    return dataset
+
+
+def _rescaled(pixels: Pixels, header: pydicom.Dataset, index: int) -> Pixels:
+    """A file of several frames may keep the rescaling with each frame, or with all."""
+    groups = [
+        *header.get("PerFrameFunctionalGroupsSequence", [])[index : index + 1],
+        *header.get("SharedFunctionalGroupsSequence", []),
+    ]
+    rules = [rule for group in groups for rule in group.get("PixelValueTransformationSequence", [])]
+    rule = rules[0] if rules else header
+    is_blank = "RescaleSlope" in rule and rule.RescaleSlope is None
+    physical: Pixels = pixels if is_blank else apply_modality_lut(pixels, rule)
+    physical = physical * float(header.get("DoseGridScaling") or 1)
+    # Whole levels stay so, and the codec can take them.
+    return pixels if np.array_equal(physical, pixels) else physical

@@ -1,0 +1,1 @@
+"""The bank of largest coding gain: a search, and the proofs that short filters allow."""

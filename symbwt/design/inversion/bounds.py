@@ -1,0 +1,67 @@
+"""From a ceiling on the score to a bound on the error, a margin, and ties.
+
+Every decision is taken on the score of a target that is scaled to about 1. The errors themselves
+tie where a target is tiny or huge.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from symbwt.banks.bwt import bwt_matrices
+from symbwt.certify.subdivision.series import ROUNDOFF
+from symbwt.core.arrays import FloatArray
+from symbwt.design.inversion.points import StationaryPoint, StationaryPoints
+
+
+def scale_exponent(target: FloatArray) -> int:
+    return int(np.frexp(np.abs(target).max())[1])
+
+
+def in_units(target: FloatArray) -> FloatArray:
+    """The target times the power of two that brings its largest entry to between ½ and 1."""
+    return np.ldexp(target, -scale_exponent(target))
+
+
+def tolerance(unit: FloatArray) -> float:
+    """How far a score may lie below its ceiling and count as proved.
+
+    For an orthogonal target this is 1e-9 in the error, and 1e-8 at size 64.
+    """
+    row_length = math.sqrt(np.sum(unit**2) / len(unit)) or 1e-100
+    return (5e-10 if len(unit) < 64 else 5e-9) * row_length
+
+
+def scores(points: Sequence[StationaryPoint], target: FloatArray) -> FloatArray:
+    """Each point's score, for the target `in_units`."""
+    matrices = bwt_matrices(np.array([point.lowpass for point in points]), len(target))
+    unit = in_units(target)
+    return np.array(
+        [np.vdot(unit, p.matching.apply(b)) for p, b in zip(points, matrices, strict=True)]
+    )
+
+
+def row_ceiling(unit: FloatArray) -> float:
+    """A ceiling for any bank under any matching: the rows of B have unit length."""
+    return float(np.linalg.norm(unit, axis=1).sum() * (1 + 4 * len(unit) * ROUNDOFF) + 1e-140)
+
+
+def with_bound(found: StationaryPoints, target: FloatArray, ceiling: float) -> StationaryPoints:
+    """Fill in `bound`, `proved` and `tied`, from a proved ceiling for the target `in_units`."""
+    size, unit = len(target), in_units(target)
+    energy = math.fsum((target**2).flat) + size
+    twice = math.ldexp(ceiling, 1 + scale_exponent(target))
+    bound = max(energy - twice - 8 * ROUNDOFF * (energy + abs(twice)), 0)
+
+    heights = scores(found.points, target)
+    gap = float(ceiling - heights[0])
+    proved = gap <= tolerance(unit)
+    tied = tuple(
+        place
+        for place, point in enumerate(found.points)
+        if place and point.same_filter_as is None
+        if heights[0] - heights[place] <= (max(gap, 0) if proved else tolerance(unit) / 100)
+    )
+    return replace(found, proved=proved, bound=min(bound, found.best.error), tied=tied)

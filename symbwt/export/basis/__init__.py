@@ -1,0 +1,1 @@
+"""A fitted basis as code, text and figures."""

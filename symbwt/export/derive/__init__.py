@@ -1,0 +1,1 @@
+"""What ``symbwt derive`` prints, and where it goes."""

@@ -1,0 +1,1 @@
+"""A kernel comes in, and its text in Python, MATLAB or C goes out."""

@@ -1,0 +1,1 @@
+"""The files that symbwt reads back: designs, bases and filters."""

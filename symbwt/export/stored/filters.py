@@ -1,0 +1,197 @@
+"""The filters that a name, a file or a result's folder holds, and which of them is which."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pywt
+
+from symbwt.banks.bank import FilterBank
+from symbwt.banks.pairs import MAX_TAPS, alternated
+from symbwt.core.arrays import FloatArray
+from symbwt.core.errors import SymbwtError
+from symbwt.data.readers.matrices import Taps, read_filters
+from symbwt.data.readers.options import DEFAULTS, ReadOptions
+from symbwt.data.readers.paths import PathLike, as_path, listed
+from symbwt.design.lifting.factor import cdf_scheme
+from symbwt.design.result import Design
+from symbwt.export.stored.decimals import is_single_precision, unit_of
+from symbwt.export.stored.load import load, result_file
+
+_SYNTHESIS = re.compile(r"rec|syn|inv|(lo|hi)_?r\b", re.IGNORECASE)
+_ANALYSIS = re.compile(r"dec|ana|f(or)?wa?r?d|(lo|hi)_?d\b", re.IGNORECASE)
+# A filter lets at most this share through at one end of the spectrum.
+_STOPPED = 0.1
+
+
+@dataclass(frozen=True)
+class Given:
+    """A user's filter. `decimals` is None where the taps are doubles or whole numbers.
+
+    With a `dual`, the two are dec_lo and rec_lo of a biorthogonal pair. `four` holds dec_lo,
+    dec_hi, rec_lo and rec_hi as they were written, if all were.
+    """
+
+    name: str
+    lowpass: FloatArray
+    decimals: int | None = None
+    design: Design | None = None
+    remarks: tuple[str, ...] = ()
+    is_single: bool = False
+    dual: FloatArray | None = None
+    four: tuple[FloatArray, ...] = ()
+    stock: str = ""
+
+    @property
+    def unit(self) -> float:
+        """The most that a tap can have lost to rounding."""
+        return unit_of(self.lowpass, self.decimals, self.is_single)
+
+    @property
+    def is_laid_out(self) -> bool:
+        """Whether there are four filters, with the low-pass ones aligned as in PyWavelets."""
+        if len({len(taps) for taps in self.four}) != 1 or len(self.four[0]) % 2:
+            return False
+        product = np.abs(np.convolve(self.four[0], self.four[2]))
+        return int(np.argmax(product)) == len(self.four[0]) - 1
+
+    @property
+    def bank(self) -> FilterBank:
+        pair = self.lowpass if self.dual is None else (self.lowpass, self.dual)
+        try:
+            bank = FilterBank.of(self.four if self.is_laid_out else pair)
+            return FilterBank(bank.analysis, bank.synthesis, self.name)
+        except SymbwtError as error:
+            raise SymbwtError(f"{self.name}: {error}") from None
+
+
+def read_bank(source: PathLike) -> FilterBank:
+    """What `FilterBank.of` makes of a path, or of a name that PyWavelets does not know."""
+    return read_filter(os.fspath(source)).bank
+
+
+def read_filter(name: str, options: ReadOptions = DEFAULTS) -> Given:
+    """A file outranks a stock name."""
+    path = as_path(name)
+    if not path.exists():
+        return _stock(name)
+    path = result_file(path)
+    start = _first_bytes(path)
+    is_json = re.match(rb'\s*{\s*"', start)
+    if b'"symbwt-' in start or (is_json and b'"format"' in start):
+        stored = load(path)
+        try:
+            lowpass = stored.bank.lowpass
+        except SymbwtError as error:
+            raise SymbwtError(f"{name}: {error}") from None
+        return Given(name, lowpass, design=stored if isinstance(stored, Design) else None)
+    filters = read_filters(path, options)
+    remarks = []
+    if _is_wrapped(filters):
+        filters = [Taps(np.concatenate([taps.values for taps in filters]), _decimals(filters))]
+        remarks.append("its rows are read as one filter")
+    if len(filters) not in (1, 2, 4):
+        raise _too_many(name, filters)
+    for taps in filters:
+        _check_readable(name, taps.values)
+    decimals = _decimals(filters)
+    is_single = is_single_precision(np.concatenate([taps.values for taps in filters]), decimals)
+    given = Given(name, filters[0].values, decimals, None, tuple(remarks), is_single)
+    return given if len(filters) == 1 else _with_roles(given, filters)
+
+
+def _stock(name: str) -> Given:
+    if scheme := cdf_scheme(name):
+        wavelet = scheme.to_pywt(scheme.name)
+    elif name.lower() in pywt.wavelist(kind="discrete"):
+        wavelet = pywt.Wavelet(name.lower())
+    else:
+        raise SymbwtError(
+            f"{name}: no such file, and no such PyWavelets name; give a design, a file of taps, "
+            "or a name such as db4"
+        )
+    four = tuple(map(np.array, wavelet.filter_bank))
+    if np.array_equal(four[0], four[2][::-1]):
+        return Given(name, four[2], four=four, stock=wavelet.name)
+    return Given(name, four[0], dual=four[2], four=four, stock=wavelet.name)
+
+
+def _first_bytes(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as stream:
+        return stream.read(4096)
+
+
+def _check_readable(name: str, taps: FloatArray) -> None:
+    if len(taps) > MAX_TAPS:
+        raise SymbwtError(
+            f"{name}: has {len(taps)} values; give the taps of one filter, at most {MAX_TAPS}"
+        )
+    if not 1e-100 < np.abs(taps).max() < 1e100:
+        raise SymbwtError(f"{name}: the taps are all zero or out of range; scale them to sum to 1")
+
+
+def _too_many(name: str, filters: Sequence[Taps]) -> SymbwtError:
+    labels = listed([repr(taps.name or at) for at, taps in enumerate(filters, 1)])
+    return SymbwtError(
+        f"{name}: the filters {labels} are not one bank's, which has two low-pass and two "
+        "high-pass filters; choose with --column"
+    )
+
+
+def _decimals(filters: Sequence[Taps]) -> int | None:
+    """One table has one precision, and an exact filter such as 0.5, 1, 0.5 shows fewer places."""
+    return max((taps.decimals for taps in filters if taps.decimals is not None), default=None)
+
+
+def _ends(taps: FloatArray) -> tuple[float, float]:
+    """The response at 0 and at π."""
+    return abs(taps.sum()), abs(alternated(taps).sum())
+
+
+def _leak(taps: FloatArray) -> float:
+    return min(_ends(taps)) / max(*_ends(taps), 1e-300)
+
+
+def _is_wrapped(filters: Sequence[Taps]) -> bool:
+    """Whether rows that are no filters make one together. A symmetric row is a filter."""
+    are_symmetric = all(np.array_equal(taps.values, taps.values[::-1]) for taps in filters)
+    if len(filters) == 1 or are_symmetric or any(taps.name for taps in filters):
+        return False
+    joined = np.concatenate([taps.values for taps in filters])
+    worst = max(_leak(taps.values) for taps in filters[:-1])
+    return len(joined) <= MAX_TAPS and _leak(joined) < _STOPPED < worst
+
+
+def _with_roles(given: Given, filters: Sequence[Taps]) -> Given:
+    """Analysis comes first, unless the names say otherwise."""
+
+    def lateness(taps: Taps) -> int:
+        return bool(_SYNTHESIS.search(taps.name)) - bool(_ANALYSIS.search(taps.name))
+
+    ordered = sorted(filters, key=lateness)
+    lows = [taps for taps in ordered if np.argmax(_ends(taps.values)) == 0]
+    highs = [taps for taps in ordered if np.argmax(_ends(taps.values)) == 1]
+    if len(lows) == len(highs) == 2:
+        given = replace(given, four=tuple(x.values for x in (lows[0], highs[0], lows[1], highs[1])))
+    elif len(filters) == 4 or not lows:
+        raise _too_many(given.name, filters)
+    if len(lows) == 2:
+        pair = [taps.values for taps in lows]
+    else:
+        other = alternated(highs[0].values)
+        other = other * np.sign(other.sum() * lows[0].values.sum())
+        # A high-pass filter of the other side only mirrors the low-pass one that is here.
+        if _agree(other, lows[0].values, given.unit):
+            return replace(given, lowpass=lows[0].values)
+        pair = [other, lows[0].values] if lateness(lows[0]) > 0 else [lows[0].values, other]
+    is_orthogonal = _agree(pair[0], pair[1][::-1], given.unit)
+    return replace(given, lowpass=pair[0], dual=None if is_orthogonal else pair[1])
+
+
+def _agree(first: FloatArray, second: FloatArray, unit: float) -> bool:
+    return len(first) == len(second) and bool(np.abs(first - second).max() <= unit / 2)

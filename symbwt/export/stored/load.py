@@ -1,0 +1,45 @@
+"""`load`: whichever result a file holds."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from symbwt.core.errors import SymbwtError
+from symbwt.data.readers.paths import PathLike, as_path
+from symbwt.export.stored import basis_file, design_file
+from symbwt.export.stored.json_file import read_record
+
+_RESULT_FILES = (design_file.FILE_NAME, "filters.csv", "lifting_filters.csv", basis_file.FILE_NAME)
+
+
+# Any, so that programs which expect a `Design` still pass their type checks.
+def load(path: PathLike) -> Any:
+    """Read a `Design` or a `Basis` from its file, or from the folder that ``--out`` wrote."""
+    file = as_path(path)
+    # Unlike pathlib's, this test does not raise on a path that cannot be looked up.
+    if os.path.isfile(file / basis_file.FILE_NAME):  # noqa: PTH113
+        if (file / design_file.FILE_NAME).exists():
+            raise SymbwtError(
+                f"{file}: holds both a design and a basis; "
+                f"give the path of {design_file.FILE_NAME} or of {basis_file.FILE_NAME}"
+            )
+        file /= basis_file.FILE_NAME
+    elif not os.path.isfile(file):  # noqa: PTH113
+        return design_file.load(file)
+    record = read_record(file)
+    if record.get("format") == basis_file.FORMAT:
+        return basis_file.from_record(file, record)
+    return design_file.load(file)
+
+
+def result_file(path: Path) -> Path:
+    """A file as it is; and of a folder that symbwt wrote, the file that holds the bank."""
+    if not path.is_dir():
+        return path
+    for name in _RESULT_FILES:
+        if (path / name).is_file():
+            return path / name
+    raise SymbwtError(
+        f"{path}: holds none of {', '.join(_RESULT_FILES)}; give a folder that symbwt wrote, or a "
+        "file of taps"
+    )

@@ -1,1 +1,0 @@
-"""The bank that suits some data."""

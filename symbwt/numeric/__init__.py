@@ -1,1 +1,0 @@
-"""Filter banks, transforms, signal statistics and gains, on the generated kernels."""

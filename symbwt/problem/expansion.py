@@ -1,0 +1,114 @@
+"""Multiplies a circuit out, exactly and with bounded work: in the taps, or in the angles."""
+
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+
+from symbwt.core.errors import SymbwtError
+from symbwt.core.optional import flint
+from symbwt.problem.circuit import Circuit
+from symbwt.problem.constants import Ball
+
+Exponents = tuple[int, ...]
+
+# Products of two terms in all, and terms in any one polynomial: each about a second's work.
+_MOST_PRODUCTS = 2e7
+_MOST_TERMS = 40_000
+
+
+class TooLargeError(SymbwtError):
+    """A method cannot take this problem in bounded time. The message gives the limit."""
+
+
+def lattice_taps(
+    waves: Sequence[tuple[Any, Any]], times: Callable[[Any, Any], Any] = operator.mul
+) -> list[Any]:
+    """The low-pass taps in any kind of number, from the cosine and sine of all K angles."""
+    even, odd = ([part] for part in waves[-1])
+    for cosine, sine in reversed(waves[:-1]):
+        pairs = list(zip([*even, 0 * sine], [0 * sine, *odd], strict=True))
+        even = [times(cosine, x) - times(sine, y) for x, y in pairs]
+        odd = [times(sine, x) + times(cosine, y) for x, y in pairs]
+    return [tap for pair in zip(even, odd, strict=True) for tap in pair]
+
+
+def lattice_balls(free: Iterable[Any]) -> list[Ball]:
+    """The taps at these free angles, at FLINT's working precision."""
+    angles = [flint.arb(angle) for angle in free]
+    angles.append(flint.arb.pi() / 4 - sum(angles))
+    return lattice_taps([(angle.cos(), angle.sin()) for angle in angles])
+
+
+class Ring:
+    """Rational polynomials in `count` variables, then in the irrational constants of a circuit.
+
+    Attributes
+    ----------
+    atoms : list of Expr
+        Those constants. The first is √2, whose square is always reduced.
+    """
+
+    def __init__(self, circuit: Circuit, count: int) -> None:
+        others = (leaf for leaf in circuit.constants if not leaf.is_Rational)
+        self.atoms = list(dict.fromkeys([sp.sqrt(2), *others]))
+        self.context = flint.fmpq_mpoly_ctx.get(("x", count + len(self.atoms)), "degrevlex")
+        generators = self.context.gens()
+        self.variables, self.root_two = generators[:count], generators[count]
+        self.generator_of = dict(zip(self.atoms, generators[count:], strict=True))
+        self.relations = [self.relation_of(atom) for atom in self.atoms if is_surd(atom)]
+        self._circuit = circuit
+        # Wide exponent vectors make each term dearer.
+        self._weight = 1 + len(generators) / 64
+        self._products = 0.0
+
+    def relation_of(self, surd: sp.Expr) -> Any:
+        return self.generator_of[surd] ** surd.exp.q - int(surd.base**surd.exp.p)
+
+    def times(self, left: Any, right: Any) -> Any:
+        self._products += len(left) * len(right) * self._weight
+        if self._products > _MOST_PRODUCTS or len(left) * len(right) > 100 * _MOST_TERMS:
+            raise TooLargeError(f"multiplying it out takes over {_MOST_PRODUCTS:.0e} products")
+        return reduce(operator.mod, self.relations, left * right)
+
+    def run(self, taps: Sequence[Any], chosen: slice = slice(None)) -> list[Any]:
+        """The circuit's outputs, where the taps are these polynomials."""
+
+        def constant(leaf: sp.Expr) -> Any:
+            if leaf.is_Rational:
+                return self.context.constant(flint.fmpq(leaf.p, leaf.q))
+            return self.generator_of[leaf]
+
+        outputs = self._circuit.run(taps, constant, self.times, chosen)
+        if sum(map(len, outputs)) > _MOST_TERMS:
+            raise TooLargeError(f"multiplied out, it has over {_MOST_TERMS} terms")
+        return outputs
+
+    def coefficients(
+        self, polynomial: Any, constant: Callable[[sp.Expr], Any]
+    ) -> dict[Exponents, list[Any]]:
+        """By the variables' exponents, the terms of their coefficient, made with `constant`."""
+        count, atoms = len(self.variables), [constant(atom) for atom in self.atoms]
+        terms: dict[Exponents, list[Any]] = defaultdict(list)
+        for exponents, weight in polynomial.terms():
+            powers = (a ** int(n) for a, n in zip(atoms, exponents[count:], strict=True) if n)
+            first = constant(sp.Rational(int(weight.p), int(weight.q)))
+            terms[tuple(map(int, exponents[:count]))].append(reduce(operator.mul, powers, first))
+        return terms
+
+
+def is_surd(atom: sp.Expr) -> bool:
+    """Whether a constant is a root of a whole number."""
+    return bool(atom.is_Pow and atom.base.is_Integer and atom.exp.is_Rational and atom.is_positive)
+
+
+def independent(polynomials: Sequence[Any]) -> list[int]:
+    """The places of those polynomials that are no rational combination of earlier ones."""
+    terms = [polynomial.to_dict() for polynomial in polynomials]
+    monomials = list(dict.fromkeys(monomial for each in terms for monomial in each))
+    entries = [each.get(monomial, 0) for monomial in monomials for each in terms]
+    echelon, rank = flint.fmpq_mat(len(monomials), len(terms), entries).rref()
+    return [next(j for j in range(len(terms)) if echelon[i, j]) for i in range(rank)]

@@ -1,0 +1,152 @@
+"""A few phases: the closed form of one, and the certified subdivision of up to three."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from mpmath import iv
+
+from symbwt.certify.subdivision.series import ROUNDOFF, TURN, Series
+from symbwt.certify.subdivision.torus import MARGIN, least
+from symbwt.core.arrays import FloatArray
+from symbwt.core.optional import flint
+from symbwt.problem.constants import Ball
+from symbwt.problem.expansion import TooLargeError, lattice_balls
+from symbwt.problem.findings import NEGLIGIBLE, Candidate, Findings, Instance, nothing_meets
+from symbwt.problem.methods.closed_form import half_angle_rows
+from symbwt.problem.reduction import LatticeForm, Phases, Waves
+
+MOST_PHASES = 3
+# Where the constraints leave no freedom, they alone rule out nearly every box.
+_MOST_PHASES_WITHOUT_FREEDOM = 4
+# The product of the sums' lengths, which Lagrange's minors multiply.
+_MOST_WAVES = 3000
+_MOST_PRODUCTS = 3e7
+
+_DEGENERATE = "some stationary points form curves or are degenerate, and one stands for each value"
+_UNDECIDED = "the subdivision ran out of work before every stationary point was isolated"
+_OVERDETERMINED = "there are more constraints than angles, and they are met within rounding"
+
+
+def by_subdivision(instance: Instance) -> Findings:
+    form = LatticeForm(instance.circuit)
+    goal, *conditions = form.waves(instance.constant, lambda *terms: sum(terms, flint.arb(0)))
+    pairs = zip(conditions, form.kept[1:], strict=True)
+    conditions = [w for w, place in pairs if _weighty(w) or not instance.always_holds(place)]
+    if not all(map(_weighty, conditions)):
+        raise nothing_meets(True)
+    phases = Phases.spanning(
+        (k for waves in (goal, *conditions) for k in _weighty(waves)), form.angles
+    )
+    _check_limits(len(phases), [len(waves) for waves in (goal, *conditions)])
+    sign, zero = instance.statement.sign, (0,) * form.angles
+    level = sign * goal.pop(zero)[0]
+    unit = _size(goal)
+
+    def bank(turns: FloatArray, **known: Any) -> Candidate:
+        angles = [float(angle) for angle in phases.angles_at(TURN * turns)]
+        taps = lattice_balls(angles)
+        return Candidate(taps, instance.value_at(taps), angles=angles, **known)
+
+    if not len(phases):
+        only, slack = bank(np.zeros(0), isolated=not phases.spare), 4 * unit + 4 * level.rad()
+        return Findings(
+            "closed form", [only], level - unit, slack, slack, not phases.spare, spare=phases.spare
+        )
+
+    scale = unit if unit > 0 else flint.arb(1)
+    objective = _series(goal, phases, sign * scale)
+    constraints = [_series(waves, phases, _size(waves)) for waves in conditions]
+    is_closed = len(phases) == 1 and not constraints
+    # If the objective is constant, every bank that meets the constraints is stationary.
+    is_flat = unit == 0 and len(constraints) < len(phases)
+    starts = _roots(objective) if is_closed else None
+    floor = math.nextafter(float(((_floor(instance) - level) / scale).lower()), -math.inf)
+    found = least(objective, constraints, every=not is_flat, starts=starts, floor=floor)
+    if not len(found.turns):
+        raise nothing_meets(found.bound == np.inf)
+
+    banks = [
+        bank(turns, bend=_bend(curvatures), isolated=not (np.isnan(radius) or phases.spare))
+        for turns, curvatures, radius in zip(
+            found.turns, found.curvatures, found.radii, strict=True
+        )
+    ]
+    doubt = _OVERDETERMINED if len(constraints) > len(phases) else _UNDECIDED
+    remarks = [] if found.complete else [_DEGENERATE if np.isnan(found.radii).any() else doubt]
+    return Findings(
+        "closed form" if is_closed else "subdivision",
+        banks,
+        level + scale * found.bound,
+        scale * max(found.margin, MARGIN) + abs(level) * 2.0**-200,
+        scale * MARGIN / 1000,
+        found.complete and not phases.spare,
+        remarks,
+        phases.spare,
+    )
+
+
+def _size(waves: Waves) -> Ball:
+    """An exact number that is no less than the sum of the amplitudes."""
+    return sum((abs(flint.acb(*pair)).upper() for pair in waves.values()), flint.arb(0)).upper()
+
+
+def _weighty(waves: Waves) -> list[tuple[int, ...]]:
+    varying = {k: pair for k, pair in waves.items() if any(k)}
+    floor = NEGLIGIBLE * _size(varying)
+    return [k for k, pair in varying.items() if abs(flint.acb(*pair)) > floor]
+
+
+def _floor(instance: Instance) -> Ball:
+    """A lower bound from |h| ≤ 1 alone. It is sharp where a sum of squares reaches zero."""
+
+    def interval(leaf: Any) -> Any:
+        number = instance.constant(leaf)
+        ends = ((number.lower(), -math.inf), (number.upper(), math.inf))
+        return iv.mpf([math.nextafter(float(end), outward) for end, outward in ends])
+
+    # A square is known by its two factors being one object, so each tap has its own.
+    taps = [iv.mpf([-1, 1]) for _ in instance.circuit.taps]
+    (span,) = instance.circuit.run(taps, interval, lambda a, b: a**2 if a is b else a * b, slice(1))
+    lowest = math.nextafter(float((instance.statement.sign * span).a), -math.inf)
+    return flint.arb(lowest)
+
+
+def _check_limits(phases: int, lengths: list[int]) -> None:
+    has_freedom = len(lengths) - 1 < phases
+    if phases > (MOST_PHASES if has_freedom else _MOST_PHASES_WITHOUT_FREEDOM):
+        raise TooLargeError(f"it depends on {phases} angles, and proofs reach {MOST_PHASES}")
+    if max(lengths) > _MOST_WAVES or (has_freedom and np.prod(lengths, 0, float) > _MOST_PRODUCTS):
+        raise TooLargeError(
+            f"its Fourier sums are too long: {max(lengths)} waves, where proofs reach "
+            f"{_MOST_WAVES} or, under constraints, fewer"
+        )
+
+
+def _series(waves: Waves, phases: Phases, scale: Ball) -> Series:
+    """The sum over `scale`. Any wave that is none in the phases joins the constant's error."""
+    kept = phases.of({k: pair for k, pair in waves.items() if phases.holds(k)})
+    kept = {(0,) * len(phases): (flint.arb(0), flint.arb(0))} | kept
+    exact = [flint.acb(cosine, -sine) / scale for cosine, sine in kept.values()]
+    coefficients = np.array([complex(each) for each in exact])
+    errors = 2 * np.array([float(each.rad()) for each in exact]) + 2 * ROUNDOFF * abs(coefficients)
+    stray = _size({k: pair for k, pair in waves.items() if not phases.holds(k)})
+    errors[0] += 2 * float(stray / abs(scale))
+    return Series(np.array(list(kept), dtype=float), coefficients, errors)
+
+
+def _roots(series: Series) -> FloatArray:
+    """In turns, where the closed form puts the stationary points of a series in one phase."""
+    harmonics = series.frequencies[:, 0].astype(int)
+    cosines, sines = map(partial(np.array, dtype=float), half_angle_rows(int(harmonics.max())))
+    weights = series.coefficients
+    roots = np.roots((weights.real @ cosines[harmonics] - weights.imag @ sines[harmonics])[::-1])
+    return np.append(np.arctan(roots.real) / np.pi, 0.5)[:, None]
+
+
+def _bend(curvatures: FloatArray) -> int | None:
+    up, down = (curvatures > 0).sum(), (curvatures < 0).sum()
+    if up and down:
+        return 0
+    return (1 if up else -1) if up + down == len(curvatures) > 0 else None

@@ -1,0 +1,1 @@
+"""A problem's derivation, written as the appendix of a paper."""

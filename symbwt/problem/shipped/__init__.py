@@ -1,0 +1,1 @@
+"""The shipped derivations that are stated as a `Problem`, or rest on one that is."""

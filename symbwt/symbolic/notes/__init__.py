@@ -1,0 +1,1 @@
+"""The shipped derivations, from which `generated/` and the LaTeX notes are printed."""

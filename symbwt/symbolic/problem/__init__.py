@@ -1,1 +1,0 @@
-"""A problem of the user's own: its statement, the five methods that solve it, and its note."""

@@ -1,1 +1,0 @@
-"""Design files, exported filters, images, reports and figures."""
