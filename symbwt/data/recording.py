@@ -28,11 +28,14 @@ class Recording:
         Shape (n,), (height, width), or (height, width, 3) for RGB. Never changed.
     full_scale : float
         The stored value that reads as 1.
+    rate : float or None
+        A signal's sampling rate in Hz, where its file states one.
     """
 
     name: str
     stored: NDArray[Any]
     full_scale: float = 1.0
+    rate: float | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,6 +1,7 @@
 """What an array is: a signal, an image, several channels or several slices."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from symbwt.core.arrays import real_array
 from symbwt.core.errors import SymbwtError, warn
-from symbwt.data.readers.columns import Series, chosen_positions, without_axes
+from symbwt.data.readers.columns import Series, chosen_positions, sampling_rate, without_axes
 from symbwt.data.readers.options import ReadOptions
 from symbwt.data.recording import Recording
 
@@ -92,7 +93,7 @@ def stored_recordings(
         fields = [field for field in array.dtype.names if array.dtype[field].kind in "biuf"]
         table = [Series(at, (field,), array[field]) for at, field in enumerate(fields)]
         if table:
-            return column_recordings(name, _chosen(name, table, options))
+            return column_recordings(name, _chosen(name, table, options), rate=sampling_rate(table))
     array = real_array(array, name)
     if options.layout == "wrapped":
         return [array_recording(name, array.ravel())]
@@ -120,8 +121,13 @@ def stored_recordings(
     return [array_recording(name, array)]
 
 
-def column_recordings(name: str, table: Sequence[Series], noun: str = "column") -> list[Recording]:
-    return [array_recording(f"{name}, {noun} {series.label}", series.values) for series in table]
+def column_recordings(
+    name: str, table: Sequence[Series], noun: str = "column", rate: float | None = None
+) -> list[Recording]:
+    return [
+        replace(array_recording(f"{name}, {noun} {series.label}", series.values), rate=rate)
+        for series in table
+    ]
 
 
 def _chosen(name: str, table: Sequence[Series], options: ReadOptions) -> list[Series]:

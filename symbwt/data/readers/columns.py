@@ -22,6 +22,8 @@ _COUNTER_NAME = re.compile(
 _COUNT = re.compile(
     r"count|cnt|ctr|seq|pac?ket|pkt|index|idx|sample|frame|tick|z[äa]e?hler|^sec", re.I
 )
+_SECONDS = re.compile(r"(?<![^\W_])(m|milli|[uµμ]|micro|n|nano)?(?:s|secs?|seconds?)[)\]]?$")
+_PER_SECOND = {"": 1, "m": 1e3, "milli": 1e3, "n": 1e9, "nano": 1e9}
 # With fewer values than this, a signal may well rise throughout by chance.
 _TELLING_LENGTH = 8
 
@@ -137,6 +139,18 @@ def is_axis(values: NDArray[Any], names: Sequence[str]) -> bool:
 def is_clock(series: Series) -> bool:
     """Whether a column is time beyond doubt, by its name and its values."""
     return any(map(_CLOCK_NAME.match, series.names)) and is_axis(series.values, series.names)
+
+
+def sampling_rate(table: Sequence[Series]) -> float | None:
+    """In Hz, if there is a time column that names its unit and has even steps."""
+    for series in table:
+        units = [unit for name in series.names if (unit := _SECONDS.search(name.lower()))]
+        if units and len(series.values) > 1 and is_clock(series):
+            steps = np.diff(series.values.astype(np.float64))
+            # Rounding moves a step by less than its length, and a lost sample doubles it.
+            if np.abs(steps - (step := steps.mean())).max() < step / 2:
+                return float(_PER_SECOND.get(units[0][1] or "", 1e6) / step)
+    return None
 
 
 def _has_axis_name(names: Sequence[str]) -> bool:

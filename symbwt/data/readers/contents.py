@@ -1,6 +1,7 @@
 """The signals and images that one file holds."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from symbwt.core.errors import warn
@@ -26,8 +27,10 @@ def file_recordings(path: Path, kind: str, options: ReadOptions) -> Iterator[Rec
                 warn(f"{path}: {page.caveat}")
             yield array_recording(name, page.pixels, 1 if page.is_physical else page.white)
     elif kind in ARRAY_FORMATS:
-        for name, array in named_arrays(path, kind, options).items():
-            yield from stored_recordings(name, array, options, kind.startswith("MAT"))
+        for name, array, rate in named_arrays(path, kind, options):
+            for recording in stored_recordings(name, array, options, kind.startswith("MAT")):
+                is_timed = rate and recording.shape == array.shape[:1]
+                yield replace(recording, rate=rate) if is_timed else recording
     elif kind in TABLE_FORMATS:
         for name, blocks, dialect in texts(path, kind, options):
             yield from _text(name, blocks, options, dialect)

@@ -56,7 +56,7 @@ def read_filters(path: PathLike, options: ReadOptions = DEFAULTS) -> list[Taps]:
     kind = _kind(path, options)
     if kind in ARRAY_FORMATS:
         arrays = named_arrays(path, kind, options, most=_BANK)
-        return [taps for named in arrays.items() for taps in _stored_filters(*named, options)]
+        return [taps for name, array, _ in arrays for taps in _stored_filters(name, array, options)]
     if lists := listed_filters(*_text(path, kind, options), options):
         return [
             Taps(finite_array(list(map(float, taps)), str(path)), _decimals(taps), name)

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from symbwt import SymbwtError, SymbwtWarning
 from symbwt.data.readers.images import read_pixels
 from symbwt.data.readers.matrices import read_filters, read_matrix
-from symbwt.data.readers.sources import read
+from symbwt.data.readers.sources import read, recordings
 from tests.public_data import data_path
 
 LEVELS = np.random.default_rng(10).integers(-2000, 2000, (2, 60), np.int16)
@@ -129,6 +129,35 @@ def test_wfdb(saved, tmp_path):
     saved(b"\0\x80" + samples.read_bytes()[2:], "r.dat")  # the code of an invalid sample
     with pytest.raises(SymbwtError, match="'MLII': NaN at index 0"):
         read(header)
+
+
+def test_sampling_rates(saved, tmp_path):
+    def rates(path):
+        return [recording.rate for recording in recordings(path)]
+
+    for name in "a.wav", "a.flac":
+        pytest.importorskip("soundfile").write(tmp_path / name, LEVELS.T, 8000)
+        assert rates(tmp_path / name) == [8000, 8000]
+    assert rates(saved(edf(), "a.edf")) == [20, 10]
+    saved(LEVELS.tobytes(), "r.dat")
+    assert rates(saved(HEADER.replace("60 60", "60 40").replace("16 50", "16x2 50"), "r.hea")) == [
+        360,
+        720,
+    ]
+    with pytest.importorskip("h5py").File(tmp_path / "a.nwb", "w") as file:
+        file["lfp/data"], file["lfp/starting_time"] = LEVELS[0], 0.0
+        file["lfp/starting_time"].attrs["rate"] = 1250.0
+    assert rates(tmp_path / "a.nwb") == [1250]
+    times = 4 * np.arange(60)
+    for title, time, rate in [
+        ("time (ms)", times, 250),
+        ("Time_s", times / 1000, pytest.approx(250)),
+        ("time", times, None),
+        ("timestamps", times, None),
+        ("t [s]", times + 4 * (times > 99), None),
+    ]:
+        rows = "".join(f"{t},{x}\n" for t, x in zip(time, LEVELS[0], strict=True))
+        assert rates(saved(f"{title},x\n{rows}")) == [rate]
 
 
 def write_dicom(path, pixels, **attributes):

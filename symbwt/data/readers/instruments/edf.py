@@ -35,7 +35,10 @@ def read_channels(path: Path, kind: str, options: ReadOptions) -> list[Recording
         if not _is_calibrated(signals[at]):
             warn(f"{name}: has no valid range, so it is read in digital levels; mend the header")
     with decoding(path, kind):
-        return [Recording(name, signals[at].data) for at, name in channels.items()]
+        return [
+            Recording(name, signals[at].data, rate=signals[at].sampling_frequency)
+            for at, name in channels.items()
+        ]
 
 
 def _is_calibrated(signal: edfio.EdfSignal | edfio.BdfSignal) -> bool:

@@ -30,4 +30,5 @@ def read_channels(path: Path, kind: str, options: ReadOptions) -> list[Recording
     with decoding(path, kind):
         # Smoothing would average a fast channel down to the rate of the frames.
         record = wfdb.rdrecord(name, channels=list(channels), smooth_frames=False)
-    return list(map(Recording, channels.values(), record.e_p_signal))
+    signals = zip(channels.values(), record.e_p_signal, record.samps_per_frame, strict=True)
+    return [Recording(name, x, rate=float(record.fs * count)) for name, x, count in signals]

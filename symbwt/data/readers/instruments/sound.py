@@ -22,17 +22,17 @@ _MOST_LOADED = 1 << 24
 
 
 def read_channels(path: Path, kind: str, options: ReadOptions) -> list[Recording]:
-    samples = _wav(path, options) if kind == "WAV" else _other(path, kind, options)
+    rate, samples = _wav(path, options) if kind == "WAV" else _other(path, kind, options)
     # SciPy aligns every integer depth with the top of its type. Only 8-bit WAV is unsigned.
     full_scale = 1.0 if samples.dtype.kind == "f" else 2.0 ** (8 * samples.itemsize - 1)
     if samples.dtype == np.uint8:
         samples = (samples ^ 0x80).view(np.int8)
     channels = np.atleast_2d(samples.T)
     names = chosen_channels(path, [""] * len(channels), options)
-    return [Recording(name, channels[at], full_scale) for at, name in names.items()]
+    return [Recording(name, channels[at], full_scale, rate or None) for at, name in names.items()]
 
 
-def _wav(path: Path, options: ReadOptions) -> NDArray[Any]:
+def _wav(path: Path, options: ReadOptions) -> tuple[float, NDArray[Any]]:
     from scipy.io import wavfile
 
     with decoding(path, "WAV"), warnings.catch_warnings(record=True, action="always") as remarks:
@@ -40,14 +40,15 @@ def _wav(path: Path, options: ReadOptions) -> NDArray[Any]:
         if count > _MOST_LOADED:
             # SciPy cannot map 24 bits, nor a file that is cut short.
             with contextlib.suppress(ValueError, OSError):
-                return np.asarray(wavfile.read(path, mmap=True)[1])
-        samples: NDArray[Any] = wavfile.read(path)[1]
+                rate, samples = wavfile.read(path, mmap=True)
+                return rate, np.asarray(samples)
+        rate, samples = wavfile.read(path)
     if samples.size and any("EOF" in str(remark.message) for remark in remarks):
         warn(f"{path}: is shorter than its header says; read the {len(samples):,} samples there")
-    return samples
+    return rate, samples
 
 
-def _other(path: Path, kind: str, options: ReadOptions) -> NDArray[Any]:
+def _other(path: Path, kind: str, options: ReadOptions) -> tuple[float, NDArray[Any]]:
     import soundfile
 
     with decoding(path, kind), soundfile.SoundFile(path) as sound:
@@ -58,7 +59,7 @@ def _other(path: Path, kind: str, options: ReadOptions) -> NDArray[Any]:
         is_cut = len(samples) < sound.frames or any(map(sound.extra_info.count, _SIGNS_OF_A_CUT))
     if samples.size and is_cut:
         warn(f"{path}: is cut short; read the {len(samples):,} samples there")
-    return samples
+    return sound.samplerate, samples
 
 
 def _sample_count(path: Path) -> int:

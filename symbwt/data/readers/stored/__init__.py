@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -22,14 +22,20 @@ from symbwt.data.readers.stored.variable import (
     subscripted,
 )
 
-Arrays = dict[str, NDArray[Any]]
+
+class Stored(NamedTuple):
+    """An array, its name for messages, and the rate in Hz along its first axis if that is known."""
+
+    name: str
+    array: NDArray[Any]
+    rate: float | None = None
 
 
-def named_arrays(path: Path, kind: str, options: ReadOptions, most: int = 1) -> Arrays:
-    """The arrays that `options.variables` picks, or up to `most` that are data, by name."""
+def named_arrays(path: Path, kind: str, options: ReadOptions, most: int = 1) -> list[Stored]:
+    """The arrays that `options.variables` picks, or up to `most` that are data."""
     with decoding(path, kind):
         if kind == "NPY":
-            return {str(path): npy_array(path, options)}
+            return [Stored(str(path), npy_array(path, options))]
         with _opened(path, kind, options) as variables:
             chosen = [one for text in options.variables for one in _chosen(path, variables, text)]
             chosen = chosen or [(one, "") for one in _the_data(path, variables, options, most)]
@@ -39,16 +45,18 @@ def named_arrays(path: Path, kind: str, options: ReadOptions, most: int = 1) -> 
                 array = _loaded(path, variable, options)
                 array = subscripted(name, array, subscripts) if subscripts else array
                 # MATLAB has no vectors, and gives arrays axes of length 1 freely.
-                arrays[name] = array.squeeze() if kind.startswith("MAT") else array
-            return arrays
+                array = array.squeeze() if kind.startswith("MAT") else array
+                is_whole = array.shape[:1] == variable.shape[:1]
+                arrays[name] = Stored(name, array, variable.rate if is_whole else None)
+            return list(arrays.values())
 
 
 def only_array(path: Path, kind: str, options: ReadOptions) -> tuple[str, NDArray[Any]]:
     """The same, for a caller that takes one array."""
-    first, *others = named_arrays(path, kind, options).items()
+    first, *others = named_arrays(path, kind, options)
     if others:
         raise SymbwtError(f"{path}: one array is needed here; give --variable once, and no pattern")
-    return first
+    return first.name, first.array
 
 
 @contextlib.contextmanager

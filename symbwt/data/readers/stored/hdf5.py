@@ -23,7 +23,8 @@ def hdf5_variables(file: h5py.File) -> Iterator[Variable]:
     file.visititems(lambda *named: nodes.append(named))
     for name, node in nodes:
         if _is_held(node) and (node.dtype.kind in "biufc" or node.dtype.names):
-            yield Variable(Address.of(name, f"/{name}"), node.shape, partial(_physical, node))
+            address = Address.of(name, f"/{name}")
+            yield Variable(address, node.shape, partial(_physical, node), _rate(node))
 
 
 def matlab_variables(file: h5py.File) -> Iterator[Variable]:
@@ -40,6 +41,13 @@ def _is_held(node: Any) -> bool:
 def _members(group: h5py.Group) -> dict[str, Any]:
     links = {name: group.get(name, getlink=True) for name in group}
     return {name: group[name] for name, link in links.items() if isinstance(link, h5py.HardLink)}
+
+
+def _rate(dataset: h5py.Dataset) -> float | None:
+    """That of an NWB time series."""
+    start = dataset.parent.get("starting_time") if dataset.name.endswith("/data") else None
+    rate = 0.0 if start is None else float(np.ravel(start.attrs.get("rate", 0))[0])
+    return rate if rate > 0 else None
 
 
 def _physical(dataset: h5py.Dataset) -> NDArray[Any]:

@@ -62,6 +62,7 @@ class Variable:
     address: Address
     shape: tuple[int, ...]
     load: Callable[[], NDArray[Any]]
+    rate: float | None = None  # along the first axis, in Hz
 
     @classmethod
     def holding(cls, address: Address, array: Any) -> "Variable":

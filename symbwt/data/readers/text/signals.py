@@ -2,7 +2,7 @@
 
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.data.readers.arrays import MOST_CHANNELS, column_recordings
-from symbwt.data.readers.columns import is_clock, without_axes
+from symbwt.data.readers.columns import is_clock, sampling_rate, without_axes
 from symbwt.data.readers.options import ReadOptions
 from symbwt.data.readers.text.table import Table
 from symbwt.data.readers.text.wrapping import is_wrapped, unwrapped
@@ -39,7 +39,9 @@ def table_signals(tables: list[Table], options: ReadOptions) -> list[Recording]:
         recording
         for table in tables
         for recording in column_recordings(
-            table.name, [series for series in table.series() if series.position in kept]
+            table.name,
+            [series for series in table.series() if series.position in kept],
+            rate=sampling_rate(table.series()),
         )
     ]
 
