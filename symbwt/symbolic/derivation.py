@@ -13,6 +13,9 @@ from symbwt.core.errors import SymbwtError, warn
 
 _GUARD_BITS = 32
 
+# What may stand between the sides of a step, and its LaTeX.
+RELATIONS = {"=": "=", "<=": r"\le", ">=": r"\ge", "<": "<", ">": ">"}
+
 
 @dataclass(frozen=True)
 class Check:
@@ -46,6 +49,10 @@ class Step:
         The title of the section that this step opens, if it opens one.
     appendix : bool
         Whether a note moves the step, with its reason and remark, to its appendix.
+    relation : str
+        What stands between the sides: "=", or for an inequality "<=", ">=", "<" or ">".
+    in_full : bool
+        Whether the step is printed whole, however long it is.
     """
 
     name: str
@@ -58,6 +65,8 @@ class Step:
     heading: str = ""
     notation: Mapping[sp.Symbol, str] = field(default_factory=dict, compare=False, repr=False)
     appendix: bool = False
+    relation: str = "="
+    in_full: bool = False
 
     @property
     def equations(self) -> list[tuple[sp.Basic, sp.Basic]]:
@@ -98,13 +107,17 @@ class Derivation:
     Index it by name for a `Step`; `expand` gives a step's expression with nothing left named.
     Symbols are named as identifiers, for code; ``notation`` gives LaTeX where that would be ugly.
     The `summary` states the problem, and the `theorem`, if there is one, what the steps prove.
+    A step that would fill pages is abridged in print, unless the derivation is `in_full`.
     """
 
-    def __init__(self, name: str, title: str, summary: str, theorem: str = "") -> None:
+    def __init__(
+        self, name: str, title: str, summary: str, theorem: str = "", *, in_full: bool = False
+    ) -> None:
         self.name = name
         self.title = title
         self.summary = summary
         self.theorem = theorem
+        self.in_full = in_full
         self.graph = nx.DiGraph()
         self.kernels: dict[str, Kernel] = {}
         self.notation: dict[sp.Symbol, str] = {}
@@ -136,12 +149,16 @@ class Derivation:
     def _repr_markdown_(self) -> str:
         return export.derivation_markdown(self)
 
-    def to_latex(self, fragment: bool = False, *, width: float | None = None) -> str:
+    def to_latex(
+        self, fragment: bool = False, *, width: float | None = None, prefix: str | None = None
+    ) -> str:
         r"""The derivation as a whole LaTeX document, or as a fragment to ``\input``.
 
         `width` is that of a line, in ems. A fragment's default, 25, fits a column of IEEEtran.
+        Equations are labelled ``eq:PREFIX:STEP``, where `prefix` is by default the derivation's
+        name. Notes of one name need their own prefixes to stand in one document.
         """
-        return export.note_latex(self, fragment, width)
+        return export.note_latex(self, fragment, width, prefix)
 
     def section(self, heading: str) -> None:
         """Let the next step open a section."""
@@ -160,23 +177,30 @@ class Derivation:
         remark: str = "",
         shown: Sequence[tuple[sp.Basic, sp.Basic]] = (),
         appendix: bool = False,
+        relation: str = "=",
     ) -> Step:
         """Append a step. It depends on `needs` and on the steps that define its symbols.
 
-        Pass ``defines=False`` where the equation solves for, or restates, a known symbol.
+        Pass ``defines=False`` where the equation solves for, or restates, a known symbol. An
+        inequality, as with ``relation=">="``, defines nothing.
         """
         if name in self.graph:
             raise SymbwtError(f"{self.name} already has a step {name!r}")
-        sides, heading = (_frozen(symbol), _frozen(expression)), self._next_heading
-        step = Step(
-            name, reason, *sides, check, remark, tuple(shown), heading, self.notation, appendix
-        )
+        if relation not in list(RELATIONS):
+            raise SymbwtError(
+                f"a step's relation is one of {' '.join(RELATIONS)}, not {relation!r}"
+            )
+        sides = _frozen(symbol), _frozen(expression)
+        layout = tuple(shown), self._next_heading, self.notation, appendix, relation, self.in_full
+        step = Step(name, reason, sides[0], sides[1], check, remark, *layout)
         self._next_heading = ""
-        used = step.expression.free_symbols & self._defining_step.keys()
+        is_equation = relation == "="
+        read = step.expression if is_equation else sp.Tuple(*sides)
+        used = read.free_symbols & self._defining_step.keys()
         sources = {self[need].name for need in needs} | {self._defining_step[s] for s in used}
         self.graph.add_node(name, step=step)
         self.graph.add_edges_from((source, name) for source in sorted(sources))
-        for left, right in step.equations if defines else ():
+        for left, right in step.equations if defines and is_equation else ():
             if left.is_Symbol and not isinstance(right, sp.MatrixBase):
                 if left in self._defining_step or right.has(left):
                     raise SymbwtError(f"step {name!r} redefines {left}; pass defines=False")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 from symbwt.export.latex.width import width
@@ -34,10 +34,11 @@ _BARE_CALL = re.compile(r"\\(sin|cos|tan|ln|arc)\S* [^()]*$")
 
 @dataclass(frozen=True)
 class Equation:
-    """The two sides, as LaTeX."""
+    """The two sides and what stands between them, as LaTeX."""
 
     left: str
     right: str
+    relation: str = "="
 
     @property
     def width(self) -> float:
@@ -52,7 +53,10 @@ def rows_of(
     equations = _evened(equations) if len(equations) > 3 else equations
     columns = _columns(equations, line, most_columns)
     if columns > 1:
-        cells = [f"{e.left} &= {e.right}{mark}" for e, mark in zip(equations, marks, strict=True)]
+        cells = [
+            f"{e.left} &{e.relation} {e.right}{mark}"
+            for e, mark in zip(equations, marks, strict=True)
+        ]
         return [r" &\qquad ".join(cells[i : i + columns]) for i in range(0, len(cells), columns)]
     left = max(width(equation.left) for equation in equations)
     return [
@@ -80,7 +84,7 @@ def display(rows: Sequence[str], label: str = "") -> str:
 def aligned(rows: Sequence[str]) -> str:
     """The rows as one piece of mathematics."""
     if len(rows) == 1:
-        return rows[0].lstrip("&").replace(" &= ", " = ").replace(" &\\qquad ", " \\qquad ")
+        return re.sub(r"^&|(?<= )&(?=[=<>]|\\[lg]e |\\qquad )", "", rows[0])
     pairs, body = max(map(_pairs, rows)), " \\\\\n".join(rows)
     if pairs == 1:
         return f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
@@ -92,7 +96,7 @@ def _evened(equations: Sequence[Equation]) -> list[Equation]:
     rights = [_NUMBER_FRACTION.sub(r"\\tfrac", equation.right) for equation in equations]
     if all(map(_DECIMAL.fullmatch, rights)) and any(right[0] == "-" for right in rights):
         rights = [r"\phantom{-}" * (right[0] != "-") + right for right in rights]
-    return [Equation(e.left, right) for e, right in zip(equations, rights, strict=True)]
+    return [replace(e, right=right) for e, right in zip(equations, rights, strict=True)]
 
 
 def _pairs(row: str) -> int:
@@ -114,14 +118,15 @@ def _columns(equations: Sequence[Equation], line: float, most_columns: int) -> i
 def _beside(equation: Equation, line: float, left: float, mark: str) -> list[str]:
     """The right side starts beside the left, which is at most `left` wide."""
     first, *rest = broken(equation.right, line - left - width("= ,"))
-    rows = [f"{equation.left} &= {first}"]
+    rows = [f"{equation.left} &{equation.relation} {first}"]
     rows += [f"&{part}" if part.startswith("=") else f"&\\quad {{}}{part}" for part in rest]
     return [*rows[:-1], rows[-1] + mark]
 
 
 def _stacked(equation: Equation, line: float, left: float, mark: str) -> list[str]:
     """Beside a long left side there is no room, so the equation is broken as one text."""
-    first, *rest = broken(f"{equation.left} = {equation.right}", line - width(r"\quad ,"))
+    text = f"{equation.left} {equation.relation} {equation.right}"
+    first, *rest = broken(text, line - width(r"\quad ,"))
     rows = [f"&{first}", *(f"&\\quad {{}}{part}" for part in rest)]
     return [*rows[:-1], rows[-1] + mark]
 

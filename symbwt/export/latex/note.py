@@ -1,6 +1,7 @@
 """A derivation as a LaTeX note: a whole document, or a fragment that needs only amsmath."""
 
 import re
+import reprlib
 import textwrap
 from collections.abc import Iterable, Sequence
 from numbers import Real
@@ -21,6 +22,7 @@ _COLUMN = 25
 _PAGE = DOCUMENT_LINE + _NUMBER
 _NARROWEST, _WIDEST = 20, 50
 
+_PREFIX = re.compile(r"[A-Za-z0-9_:.-]{1,60}")
 _ITEM = r"\bibitem"
 _PROOF = r"\noindent\emph{Proof.}"
 _IN_SECTIONS = " The sections below give it, step by step."
@@ -45,22 +47,23 @@ def note_files(derivations: Iterable[Derivation], width: float | None = None) ->
     return files | {sources.FILE: sources.bibtex()}
 
 
-def document(derivation: Derivation, width: float | None = None) -> str:
+def document(derivation: Derivation, width: float | None = None, prefix: str | None = None) -> str:
     """The note, ready for pdflatex. Its sources are written out, so BibTeX is not needed."""
-    content = _content(derivation, _line(width, _PAGE), r"\section")
+    content = _content(derivation, _line(width, _PAGE), r"\section", _prefix(derivation, prefix))
     if cited := sources.cited(content):
         items = "".join(f"{prose(rf'{_ITEM}{{{key}}} {text}')}\n" for key, text in cited.items())
         content += f"\n\\begin{{thebibliography}}{{9}}\n{items}\\end{{thebibliography}}\n"
     return _origin(derivation) + whole_document(derivation.title, content, ["url"], width or _PAGE)
 
 
-def fragment(derivation: Derivation, width: float | None = None) -> str:
+def fragment(derivation: Derivation, width: float | None = None, prefix: str | None = None) -> str:
     """The note without its title, to stand under a heading of the user's own."""
-    content = _content(derivation, _line(width, _COLUMN), r"\subsection*")
+    prefix = _prefix(derivation, prefix)
+    content = _content(derivation, _line(width, _COLUMN), r"\subsection*", prefix)
     usage = (
         f"% To \\input in lines of {width or _COLUMN:g} em or more. It needs amsmath"
         + f", and {sources.FILE} for its citations" * bool(sources.cited(content))
-        + f".\n% Equations are labelled {label(derivation.name, 'STEP')}.\n"
+        + f".\n% Equations are labelled {label(prefix, 'STEP')}.\n"
     )
     return f"{_origin(derivation)}{usage}\\begingroup{_LOOSE_LINES}\n{content}\\par\\endgroup\n"
 
@@ -76,6 +79,17 @@ def check_width(width: object) -> None:
 def _line(width: float | None, default: float) -> float:
     check_width(width := default if width is None else width)
     return width - _NUMBER
+
+
+def _prefix(derivation: Derivation, given: object) -> str:
+    if given is None:
+        return derivation.name
+    if not isinstance(given, str) or not _PREFIX.fullmatch(given):
+        raise SymbwtError(
+            "a prefix goes into LaTeX's labels, so it is up to 60 of A-Z, a-z, 0-9 and the marks "
+            f"- _ : and ., not {reprlib.repr(given)}"
+        )
+    return given
 
 
 def whole_document(
@@ -117,8 +131,8 @@ def _origin(derivation: Derivation) -> str:
     return f"% Printed by symbwt {__version__} from the derivation {derivation.name!r}.\n"
 
 
-def _content(derivation: Derivation, line: float, section: str) -> str:
-    note, name = note_of(derivation, line), derivation.name
+def _content(derivation: Derivation, line: float, section: str, name: str) -> str:
+    note = note_of(derivation, line)
     content = f"\\noindent\\textbf{{Problem.}}\n{prose(_linked(derivation.summary, name))}\n"
     steps = set_passages(note.body, name, section)
     if derivation.theorem:
@@ -140,5 +154,7 @@ def _content(derivation: Derivation, line: float, section: str) -> str:
     return content
 
 
-def note_latex(derivation: Derivation, is_fragment: bool, width: float | None) -> str:
-    return (fragment if is_fragment else document)(derivation, width)
+def note_latex(
+    derivation: Derivation, is_fragment: bool, width: float | None, prefix: str | None
+) -> str:
+    return (fragment if is_fragment else document)(derivation, width, prefix)

@@ -9,7 +9,7 @@ import sympy as sp
 from symbwt.export.latex.displays import ABRIDGED, DOCUMENT_LINE, Equation, rows_of
 from symbwt.export.latex.formulas import Notation, formula
 from symbwt.export.latex.parts import name_parts
-from symbwt.symbolic.derivation import Derivation, Step
+from symbwt.symbolic.derivation import RELATIONS, Derivation, Step
 
 # A step of more rows is abridged. Up to these other bounds, an appendix then has it in full.
 _MOST_ROWS = 24
@@ -79,7 +79,9 @@ def _passages(
         if len(sides) <= _KEPT or _is_printable([right for _, right in sides]):
             rights, parts = name_parts([right for _, right in sides], names)
             sides = list(zip((left for left, _ in sides), rights, strict=True))
-            rows = rows_of(printed(sides, step.notation, line), line, "," if parts else stop)
+            rows = rows_of(
+                printed(sides, step.notation, line, step.relation), line, "," if parts else stop
+            )
             is_long = len(sides) > _KEPT and not parts and not whole and _is_long(sides, step)
         remark = step.remark
         if not rows or is_long:
@@ -87,7 +89,7 @@ def _passages(
             if appendix is not None and in_full:
                 text, rows[-1] = rf"In full, \eqref{{{step.name}}} is", f"{rows[-1][:-1]}."
                 appendix.append(Passage(text, rows, f"{step.name} in full"))
-            kept = printed([*sides[: _KEPT - 1], sides[-1]], step.notation, line)
+            kept = printed([*sides[: _KEPT - 1], sides[-1]], step.notation, line, step.relation)
             rows = _abridged(kept, line, stop)
             remark = f"{remark} {_on_abridging(step, len(sides), in_full)}".strip()
         passages.append(Passage(step.reason, rows, step.name, step.heading))
@@ -144,10 +146,12 @@ def sides_of(step: Step, line: float) -> list[tuple[sp.Basic, sp.Basic]]:
     return sides
 
 
-def printed(sides: Sides, notation: Notation, line: float = DOCUMENT_LINE) -> list[Equation]:
+def printed(
+    sides: Sides, notation: Notation, line: float = DOCUMENT_LINE, relation: str = "="
+) -> list[Equation]:
     room = line - _MARGIN
     return [
-        Equation(formula(left, notation, room), _right(right, notation, room))
+        Equation(formula(left, notation, room), _right(right, notation, room), RELATIONS[relation])
         for left, right in sides
     ]
 

@@ -20,7 +20,6 @@ _FORMS = {
     "note": "%s",
     "year": "%s",
     "doi": r"doi:\url{%s}",
-    "url": r"\url{%s}",
 }
 
 
@@ -39,8 +38,11 @@ def as_links(latex: str) -> str:
 
     def link(key: str) -> str:
         work = _entries().get(key, {})
-        address = f"https://doi.org/{work['doi']}" if "doi" in work else work.get("url")
-        return f"[{key}]({address})" if address else work.get("howpublished", key)
+        if "doi" in work:
+            return f"[{key}](https://doi.org/{work['doi']})"
+        if "year" in work:
+            return f"{_listed([name[0] for name in _authors(work)])}, {work['year']}"
+        return work.get("howpublished", key)
 
     return _CITATION.sub(
         lambda keys: f"({'; '.join(link(key.strip()) for key in keys[1].split(','))})", latex
@@ -55,6 +57,14 @@ def _entries() -> dict[str, dict[str, str]]:
 def _item(work: dict[str, str]) -> str:
     parts = [_FORMS[field] % work[field] for field in _FORMS if field in work]
     if "author" in work:
-        names = [" ".join(name.split(", ")[::-1]) for name in work["author"].split(" and ")]
-        parts.insert(0, " and ".join(names))
+        parts.insert(0, _listed([" ".join(name[::-1]) for name in _authors(work)]))
     return ", ".join(parts) + "."
+
+
+def _authors(work: dict[str, str]) -> list[list[str]]:
+    """Each as a surname and given names."""
+    return [name.split(", ") for name in work["author"].split(" and ")]
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

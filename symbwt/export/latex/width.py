@@ -22,7 +22,7 @@ _WIDTHS = {
     **dict.fromkeys((r"\bigl", r"\bigr"), 0.1),
     **dict.fromkeys((r"\Bigl", r"\Bigr"), 0.22),
     **dict.fromkeys((r"\mathrm", r"\mathsf", r"\operatorname", r"\text", r"\phantom"), 0.0),
-    **dict.fromkeys(("=", r"\approx"), 1.34),
+    **dict.fromkeys((*"=<>", r"\le", r"\ge", r"\approx"), 1.34),
     **dict.fromkeys("mw", 0.88),
     ",": 0.45,
     **dict.fromkeys((r"\arctan", r"\arccos", r"\arcsin"), 2.8 + _THIN),

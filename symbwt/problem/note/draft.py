@@ -43,7 +43,8 @@ class Draft:
         theirs, ours = (*statement.taps, *statement.parameters), (*self.taps, *self.parameters)
         self._renamed = dict(zip(map(str, theirs), ours, strict=True))
         self._taken = {re.split(r"[\d_]", _spelt(p))[0] for p in self.parameters} | {"h", "theta"}
-        self.derivation = Derivation("problem", f"An optimal bank of {len(self.taps)} taps", "")
+        title = f"An optimal bank of {len(self.taps)} taps"
+        self.derivation = Derivation("problem", title, "", in_full=True)
         for parameter in self.parameters:
             printed = rf"\text{{{as_text(str(parameter))}}}"
             if re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name := _spelt(parameter)):
