@@ -1,4 +1,4 @@
-"""How often the search misses the best summit that many random starts on the exact gain find.
+"""How often the search misses the best maximum that many random starts on the exact gain find.
 
 python -m benchmarks.design_search [SIZE [STARTS]]
 """
@@ -12,7 +12,7 @@ from symbwt.banks.vanishing import VanishingMoments
 from symbwt.design.gain.search import subband_search
 from symbwt.design.request import design_tree
 from symbwt.design.survey import survey
-from symbwt.optimise.local import Climbers
+from symbwt.optimise.local import Ascents
 from tests.public_data import DATA
 from tests.subbands import signals
 
@@ -22,9 +22,9 @@ def shortfall(data, axis, size, starts):
     statistics = survey(data, design_tree(size, size, "full", "symmetric"), axis).statistics
     found = statistics.gain(lattice_filter(subband_search(statistics, 1).best_angles()))
     points = np.random.default_rng(0).uniform(0, np.pi, (starts, size // 2 - 1))
-    climbers = Climbers(statistics.surface(size), VanishingMoments(size, 1), points)
-    climbers.advance(4 * size, 1e-9).keep(starts // 5).advance(100, 1e-12)
-    return 10 * np.log10(np.exp(climbers.values.max()) / found)
+    ascents = Ascents(statistics.surface(size), VanishingMoments(size, 1), points)
+    ascents.advance(4 * size, 1e-9).keep(starts // 5).advance(100, 1e-12)
+    return 10 * np.log10(np.exp(ascents.values.max()) / found)
 
 
 def main(size=8, starts=150):

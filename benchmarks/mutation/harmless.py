@@ -117,7 +117,7 @@ HARMLESS = {
         "0.23 for ln(10)/10, and 4.01 for 4, leave more than this": ["_outweigh: without MARGIN"],
     },
     "symbwt/design/gain/bound.py": {
-        SPARE: ["log_gain_sum: without len(rates) * UNIT * bands.sizes"],
+        SPARE: ["log_gain_sum: without len(rates) * ROUNDOFF * bands.sizes"],
         WEAKER: ["log_gain_sum: 0.99 times 0.5"],
         SAME: ["log_gain_sum: always moments > 1"],
     },

@@ -9,12 +9,13 @@ import pywt
 from numpy.typing import ArrayLike
 
 from symbwt import export
-from symbwt.banks.conventions import check_taps
 from symbwt.banks.pairs import alternated, filters_in, four_filters, reconstruction_error
 from symbwt.banks.pywavelets import flagged_wavelet
 from symbwt.banks.stock import stock_lowpass, stock_names
 from symbwt.core.arrays import FloatArray, finite_array
+from symbwt.core.checks import check_taps
 from symbwt.core.errors import SymbwtError
+from symbwt.core.paths import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,7 +116,7 @@ class FilterBank:
         """Draw the frequency responses on `ax` or on new axes, and return those."""
         return export.plot_bank(self, ax)
 
-    def export(self, folder: str | os.PathLike[str]) -> list[Path]:
+    def export(self, folder: PathLike) -> list[Path]:
         """Write the filters as CSV and for Python, MATLAB and C, and return the paths."""
         return export.export_bank(self, folder)
 

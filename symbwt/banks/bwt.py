@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from symbwt.banks.bank import as_lowpass
-from symbwt.banks.conventions import check_size, fixed_matching
+from symbwt.banks.conventions import fixed_matching
 from symbwt.banks.lattice import highpass, warn_unless_orthogonal
 from symbwt.core.arrays import FloatArray
+from symbwt.core.checks import check_size
 from symbwt.generated import bwt4, bwt8
 
 KERNELS = {4: bwt4, 8: bwt8}

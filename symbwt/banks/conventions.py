@@ -3,34 +3,13 @@
 import re
 from dataclasses import dataclass
 from functools import cache
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from symbwt.core.checks import check_size
 from symbwt.core.errors import SymbwtError
-
-MAX_SIZE = 1024
-
-
-def check_size(size: int, largest: int = MAX_SIZE) -> int:
-    """Refuse a block size that no full tree has, and return the tree's number of stages."""
-    if not isinstance(size, Integral) or size < 2 or size & (size - 1):
-        raise SymbwtError(f"size must be a power of two (2, 4, 8, ...), not {size!r}")
-    if size > largest:
-        raise SymbwtError(f"size {size} is too large here; use at most {largest}")
-    return int(size).bit_length() - 1
-
-
-def check_taps(taps: int, largest: int | None = None) -> None:
-    """Refuse a filter length that no orthogonal two-channel bank has."""
-    if not isinstance(taps, Integral) or taps < 2 or taps % 2:
-        raise SymbwtError(
-            f"an orthogonal bank needs an even number of taps, 2 or more, not {taps!r}"
-        )
-    if largest is not None and taps > largest:
-        raise SymbwtError(f"{taps} taps are too many here; use at most {largest}")
 
 
 def most_inverted_taps(size: int) -> int:

@@ -6,9 +6,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from symbwt.banks.conventions import check_size
 from symbwt.core.arrays import FloatArray, IntArray
-from symbwt.core.errors import check_choice
+from symbwt.core.checks import check_choice, check_size
 
 Boundary = Literal["symmetric", "periodic", "interior"]
 TreeKind = Literal["full", "dyadic"]

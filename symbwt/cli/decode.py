@@ -3,6 +3,7 @@
 import click
 
 from symbwt.cli.console import json_option, print_json, print_line
+from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError
 from symbwt.data.readers.options import DEFAULTS
 
@@ -35,13 +36,14 @@ def command(source: str, output: str, reduce: int, max_pixels: float, as_json: b
       symbwt decode photo.sbw photo-decoded.png
     """
     from symbwt.codec.container import SIGNATURE_LENGTH, check_signature
-    from symbwt.codec.decoder import check_reduce, decode
-    from symbwt.data.readers.paths import as_path, unreadable
+    from symbwt.codec.decoder import decode
+    from symbwt.codec.layout import LEVELS
+    from symbwt.core.paths import as_path, unreadable
     from symbwt.export.atomic import check_outputs
     from symbwt.export.images import check_image_name, write_pixels
 
     path = as_path(source)
-    check_reduce(reduce)
+    check_count("reduce", reduce, 0, LEVELS)
     check_outputs([output], inputs=[path])
     check_image_name(output)
     try:

@@ -147,7 +147,7 @@ def _compare(
 
 
 def _write(files: Mapping[Path, str], destination: Destination, pdf: bool) -> list[Path]:
-    from symbwt.data.readers.paths import listed
+    from symbwt.core.errors import listed
     from symbwt.export.atomic import write_folder
     from symbwt.export.latex.pdf import typeset
 

@@ -41,7 +41,7 @@ def command(
       symbwt fit bearing.wav --out my-basis
       symbwt fit ecg.csv --taps 8 --keep 0.05
     """
-    from symbwt.data.readers.paths import as_path
+    from symbwt.core.paths import as_path
     from symbwt.design.sparse.fitter import fit
     from symbwt.export.atomic import check_outputs
     from symbwt.export.basis import text as basis_text

@@ -15,7 +15,7 @@ from symbwt.banks.transforms.banded import Samples
 from symbwt.codec.bank import CodedBank
 from symbwt.codec.pyramid import opponent_planes
 from symbwt.design.sparse.cascade import Cascade
-from symbwt.optimise.local import Climbers, unconstrained
+from symbwt.optimise.local import Ascents, unconstrained
 
 _LEVELS = 4
 _KNEE = 0.2  # in steps: smaller coefficients cost their squared error, larger ones their bits
@@ -46,8 +46,8 @@ class RateEstimate:
         if not start.codes:
             return start
         objective = _CASCADE.objective(self._stack, rate_and_pull)
-        climber = Climbers(objective, unconstrained, start.angles[None]).advance(steps, _TOLERANCE)
-        return CodedBank.nearest(climber.points[0])
+        ascent = Ascents(objective, unconstrained, start.angles[None]).advance(steps, _TOLERANCE)
+        return CodedBank.nearest(ascent.points[0])
 
 
 def sample_of(pixels: NDArray[Any]) -> NDArray[Any]:

@@ -1,6 +1,5 @@
 """From the bytes of a coded image to its pixels."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from symbwt.codec.container import colour_count, has_alpha, unpack
 from symbwt.codec.entropy import Reader
 from symbwt.codec.layout import LEVELS
 from symbwt.codec.pyramid import Transform
+from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError
 from symbwt.data.readers.options import DEFAULTS, ReadOptions
 
@@ -53,7 +53,7 @@ def decode(
         raise SymbwtError(
             f"decode takes bytes, not {type(blob).__name__}; for a file use Path(...).read_bytes()"
         )
-    check_reduce(reduce)
+    check_count("reduce", reduce, 0, LEVELS)
     reduce = int(reduce)
     limits = ReadOptions(max_pixels=max_pixels)
     contents = unpack(bytes(blob))
@@ -69,8 +69,3 @@ def decode(
         alpha = decode_alpha(contents.alpha, shape, contents.depth)
         return np.dstack([pixels, reduce_alpha(alpha, reduce)])
     return pixels if contents.channels else pixels[..., 0]
-
-
-def check_reduce(reduce: object) -> None:
-    if not isinstance(reduce, Integral) or not 0 <= int(reduce) <= LEVELS:
-        raise SymbwtError(f"reduce must be a whole number from 0 to {LEVELS}, not {reduce!r}")

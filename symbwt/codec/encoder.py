@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symbwt.banks.bank import as_lowpass
-from symbwt.banks.conventions import check_taps
 from symbwt.banks.lattice import lattice_angles
 from symbwt.banks.stock import stock_names
 from symbwt.codec.bank import MAX_TAPS, CodedBank
 from symbwt.codec.bank_choice import finalists
 from symbwt.codec.compressor import Compressor, Picture
 from symbwt.codec.targets import Coded, Rate, Target, as_target, overhead
+from symbwt.core.checks import check_taps
 from symbwt.core.errors import SymbwtError, warn
-from symbwt.data.readers.paths import as_path
+from symbwt.core.paths import as_path
 from symbwt.export.stored.design_file import FILE_NAME, load
 from symbwt.export.stored.load import result_file
 

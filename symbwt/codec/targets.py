@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Protocol
 
 from symbwt.codec.bank import CodedBank
 from symbwt.codec.compressor import Compressor, Picture, storable_step
 from symbwt.codec.container import MAX_STEP, MIN_STEP, Contents, pack
 from symbwt.codec.quantiser import BIT_PRICE
+from symbwt.core.checks import check_positive
 from symbwt.core.errors import SymbwtError
 
 DEFAULT_PSNR = 40.0
@@ -119,8 +119,7 @@ def as_target(bpp: float | None, psnr: float | None, step: float | None) -> Targ
     if len(given) > 1:
         raise SymbwtError(f"give only one of bpp, psnr and step, not {' and '.join(given)}")
     name, value = given.popitem() if given else ("psnr", DEFAULT_PSNR)
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < value < math.inf:
-        raise SymbwtError(f"{name} must be a positive, finite number, not {value!r}")
+    check_positive(name, value)
     number = min(max(float(value), 1e-30), 1e30)  # the limits of the step are far inside these
     return Rate(number) if name == "bpp" else Quality(number) if name == "psnr" else Step(number)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from symbwt.compare.listings import Table, as_csv, as_latex
 from symbwt.compare.trial import Result
-from symbwt.data.readers.paths import as_path
+from symbwt.core.paths import as_path
 from symbwt.design.gain.table import GainRow
 from symbwt.export.atomic import check_outputs, write_folder
 

@@ -12,6 +12,7 @@ from typing import Any
 from symbwt.compare.trial import Result
 from symbwt.design.gain.table import HEADERS, GainRow
 from symbwt.export.printers.escape import csv_text, latex_text
+from symbwt.export.tables import latex_tabular
 
 _TIMES = ("encode s", "decode s")
 
@@ -100,16 +101,12 @@ def as_latex(tables: Sequence[Table]) -> str:
     """Floats for ``\\input``."""
     lines = [r"% Written by symbwt compare. Needs \usepackage{booktabs}."]
     for table in tables:
-        header, *rows = (
-            " & ".join(map(latex_text, cells)) + r" \\" for cells in (table.headers, *table.rows)
-        )
+        headers, *rows = ([*map(latex_text, row)] for row in (table.headers, *table.rows))
         lines += [
             r"\begin{table}[htbp]",
             r"\centering\small\setlength{\tabcolsep}{4pt}",
             rf"\caption{{{latex_text(table.caption)}.}}\smallskip",
-            rf"\begin{{tabular}}{{l{'r' * (len(table.headers) - 1)}}}",
-            *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
-            r"\end{tabular}",
+            latex_tabular("l".ljust(len(headers), "r"), headers, rows).rstrip(),
             *([rf"\par\smallskip {latex_text(table.note)}"] if table.note else []),
             r"\end{table}",
         ]

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from symbwt.core.errors import SymbwtError
 
 FloatArray = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
 IntArray = NDArray[np.intp]
 
 

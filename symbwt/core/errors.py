@@ -1,9 +1,11 @@
-"""The one error and the one warning that symbwt raises."""
+"""The one error and the one warning that symbwt raises, and how their messages name things."""
 
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from types import FrameType
+
+_LONGEST_VALUE = 60
 
 
 class SymbwtError(ValueError):
@@ -23,8 +25,26 @@ def warn(message: str) -> None:
     warnings.warn(message, SymbwtWarning, stacklevel=level)
 
 
-def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
-    """Refuse an option that is not one of its choices."""
-    if not isinstance(value, str) or value not in choices:
-        listed = ", ".join(map(repr, choices))
-        raise SymbwtError(f"{name} must be one of {listed}, not {value!r}")
+def brief(value: object) -> str:
+    """What a user passed, for a message: its repr if that is a short line, or else what it is.
+
+    >>> brief("db99"), brief(list(range(500)))
+    ("'db99'", 'a list of 500 items')
+    """
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a number that large"
+    if len(text := repr(value)) <= _LONGEST_VALUE and "\n" not in text:
+        return text
+    if isinstance(value, str):
+        return f"{text[: _LONGEST_VALUE - 3]}..."
+    if shape := getattr(value, "shape", None):
+        return f"an array of shape {shape}"
+    name = type(value).__name__
+    count = f" of {len(value)} items" if isinstance(value, Collection) else ""
+    return f"{'an' if name[0] in 'AEIOUaeiou' else 'a'} {name}{count}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Names for a one-line message."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -6,7 +6,7 @@ from typing import Any
 from symbwt.core.errors import SymbwtError
 
 
-class _Scarce:
+class _OptionalModule:
     """Stands for a module, which is imported when a name is looked up. False if it is missing."""
 
     def __init__(self, module: str, complaint: str) -> None:
@@ -28,17 +28,17 @@ class _Scarce:
             raise SymbwtError(self.complaint) from None
 
 
-constriction = _Scarce(
+constriction = _OptionalModule(
     "constriction",
     'coding images needs the package constriction; run `pip install "constriction<0.6"`, '
     "which works on macOS, and on x86-64 under Windows or Linux with glibc",
 )
-flint = _Scarce(
+flint = _OptionalModule(
     "flint",
     "exact arithmetic needs the package python-flint; run `pip install python-flint`, "
     "on Alpine Linux after `apk add build-base python3-dev flint-dev gmp-dev mpfr-dev`",
 )
-imagecodecs = _Scarce(
+imagecodecs = _OptionalModule(
     "imagecodecs",
     "PNG with 16-bit colour and 12-bit JPEG need the package imagecodecs; "
     "run `pip install imagecodecs`, or use TIFF",

@@ -1,7 +1,7 @@
 """Bounds on rounding, by the standard model: each operation errs by one roundoff at most.
 
 A sum of products in which no term passes through more than k operations, in whatever order, errs
-by at most ``k * UNIT`` times the sum of the terms' sizes.
+by at most ``k * ROUNDOFF`` times the sum of the terms' sizes.
 """
 
 from dataclasses import dataclass
@@ -11,8 +11,10 @@ import numpy as np
 
 from symbwt.core.arrays import FloatArray
 
-# The hundredth covers terms of second order, and the rounding of the bounds themselves.
-UNIT = 1.01 * 2.0**-53
+# Half a unit in the last place of a double. The hundredth more covers terms of second order.
+ROUNDOFF = 1.01 * 2.0**-53
+# Bounds are sums and products of under 100,000 positive numbers; this covers their own rounding.
+UPWARD = 1 + 2.0**-36
 
 _RUN = 256
 _UNDERFLOW = 1e-280

@@ -5,12 +5,12 @@ from typing import Any, get_args
 import numpy as np
 
 from symbwt.banks.bank import as_lowpass
-from symbwt.banks.conventions import check_size
 from symbwt.banks.gain import FLOOR_WARNING, faint_bands, gain_of
 from symbwt.banks.lattice import warn_unless_orthogonal
 from symbwt.banks.tree import Boundary, Tree, TreeKind
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError, check_choice, warn
+from symbwt.core.checks import check_choice, check_size
+from symbwt.core.errors import SymbwtError, warn
 from symbwt.data.klt import TIE_WARNING, klt_matrix
 from symbwt.data.lines import Axis, Frame, framed_lines
 from symbwt.data.models import Model

@@ -1,22 +1,14 @@
 """The options of a design, checked before any data is read."""
 
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Literal, get_args
 
-import numpy as np
-
-from symbwt.banks.conventions import (
-    Matching,
-    check_size,
-    check_taps,
-    fixed_matching,
-    most_inverted_taps,
-)
+from symbwt.banks.conventions import Matching, fixed_matching, most_inverted_taps
 from symbwt.banks.matching import as_matching
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError, check_choice
+from symbwt.core.checks import check_choice, check_count, check_flag, check_size, check_taps
+from symbwt.core.errors import SymbwtError
 from symbwt.design.result import HeldOut
 from symbwt.design.sparse.cost import DEFAULT_KEEP, check_keep
 
@@ -54,8 +46,7 @@ class Request:
         check_choice("pick", self.pick, get_args(Pick))
         rule = as_matching(self.matching, self.tree.size)
         taps, moments = self.tree.taps, self.moments
-        if not isinstance(moments, Integral) or isinstance(moments, bool) or moments < 1:
-            raise SymbwtError(f"moments must be a whole number, 1 or more, not {moments!r}")
+        check_count("moments", moments)
         if 2 * moments > taps:
             raise SymbwtError(
                 f"{taps} taps allow at most {taps // 2} vanishing moments, not {moments}; "
@@ -65,8 +56,7 @@ class Request:
             raise SymbwtError("objective belongs to the method 'gain', not to 'invert'")
         if self.method == "gain" and self.pick != "error":
             raise SymbwtError("pick chooses among the minima of the method 'invert', not of 'gain'")
-        if not isinstance(self.prove_gain, bool | np.bool_):
-            raise SymbwtError(f"certify must be True or False, not {self.prove_gain!r}")
+        check_flag("prove_gain", self.prove_gain)
         if self.prove_gain and self.objective == "sparsity":
             raise SymbwtError("certify proves a gain, not sparsity; drop one of the two")
         if self.method == "gain" and self.prove_gain and max(taps, self.tree.size) > MAX_CERTIFIED:

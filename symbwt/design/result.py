@@ -12,7 +12,7 @@ from symbwt.banks.conventions import Matching
 from symbwt.banks.lattice import alpha_of, highpass
 from symbwt.certify.proof import Proof, orthogonal_family
 from symbwt.core.arrays import FloatArray
-from symbwt.data.readers.paths import PathLike
+from symbwt.core.paths import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,11 +10,11 @@ import numpy as np
 from symbwt.banks.gain import faint_bands, gain_of
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError, check_choice, warn
+from symbwt.core.checks import check_choice
+from symbwt.core.errors import SymbwtError, listed, warn
 from symbwt.data.klt import klt_matrix
 from symbwt.data.lines import Axis, Frame, Lines, framed_lines, lines_of
 from symbwt.data.models import Model
-from symbwt.data.readers.paths import listed
 from symbwt.data.readers.sources import Recordings, recordings
 from symbwt.data.recording import Recording
 from symbwt.data.statistics.line_moments import Moments

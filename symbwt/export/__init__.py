@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     from symbwt.export.stored.design_file import save_design as save_design
     from symbwt.export.stored.filters import read_bank as read_bank
     from symbwt.export.stored.json_file import save_record as save_record
+    from symbwt.export.tables import markdown_table as markdown_table
+    from symbwt.export.tables import taps_markdown as taps_markdown
     from symbwt.symbolic.exact_steps import exact_ladder as exact_ladder
 
 __all__, __getattr__, __dir__ = lazy_names(__name__)

@@ -9,8 +9,8 @@ from itertools import count
 from pathlib import Path
 from typing import TypeVar
 
-from symbwt.core.errors import SymbwtError, warn
-from symbwt.data.readers.paths import PathLike, as_path, listed
+from symbwt.core.errors import SymbwtError, listed, warn
+from symbwt.core.paths import PathLike, as_path
 from symbwt.export import record
 
 AnyPath = TypeVar("AnyPath", bound=PathLike)

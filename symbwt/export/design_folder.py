@@ -10,8 +10,8 @@ import numpy as np
 from symbwt.banks.gain import gain_of
 from symbwt.banks.tree import Tree
 from symbwt.core.errors import SymbwtError
+from symbwt.core.paths import PathLike, as_path
 from symbwt.core.progress import task
-from symbwt.data.readers.paths import PathLike, as_path
 from symbwt.design.gain.table import GainRow, gain_table
 from symbwt.design.result import Design
 from symbwt.design.survey import Survey, survey

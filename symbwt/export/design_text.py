@@ -4,6 +4,7 @@ from symbwt.banks.gain import decibels
 from symbwt.design.gain.table import gain_text
 from symbwt.design.result import Design
 from symbwt.export.printers.escape import markdown_text
+from symbwt.export.tables import markdown_table, taps_markdown
 
 
 def design_markdown(design: Design) -> str:
@@ -12,17 +13,14 @@ def design_markdown(design: Design) -> str:
     gains = [f"{gain_text(g)} ({decibels(g):.4f} dB)" for g in (design.gain, design.block_gain)]
     angles = [rf"$\theta_{{{j}}} = {angle:.6f}$" for j, angle in enumerate(design.angles, start=1)]
     angles += [] if design.alpha is None else [rf"$\alpha = {design.alpha:.6f}$"]
-    taps = enumerate(zip(design.lowpass, design.highpass, strict=True))
     lines = [
         f"**An orthogonal bank of {design.taps} taps** for {markdown_text(design.source)}: "
         f"{design.goal} at size {design.size}. {proof}.",
         "",
-        "| subband gain | block gain | error |\n|--:|--:|--:|",
-        f"| {' | '.join(gains)} | {design.error:.4f} |",
+        markdown_table(["subband gain", "block gain", "error"], [[*gains, f"{design.error:.4f}"]]),
         "",
         ", ".join(angles),
         "",
-        "| $k$ | low-pass $h_k$ | high-pass $g_k$ |\n|--:|--:|--:|",
-        *(f"| {k} | {low:z.12f} | {high:z.12f} |" for k, (low, high) in taps),
+        taps_markdown({"low-pass $h_k$": design.lowpass, "high-pass $g_k$": design.highpass}),
     ]
     return "\n".join(lines)

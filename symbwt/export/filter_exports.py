@@ -11,10 +11,11 @@ from typing import Any
 
 from symbwt import __version__
 from symbwt.banks.bank import FilterBank, described, filters_of, is_self_dual
-from symbwt.data.readers.paths import PathLike
+from symbwt.core.paths import PathLike
 from symbwt.design.result import Design
 from symbwt.export.atomic import write_folder
 from symbwt.export.printers.escape import comment_text, markdown_text
+from symbwt.export.tables import taps_markdown
 
 Filters = Mapping[str, list[float]]
 
@@ -51,10 +52,7 @@ def bank_markdown(bank: FilterBank) -> str:
     filters = {f"analysis {band}": taps for band, taps in enumerate(bank.analysis)}
     if not is_self_dual(bank):
         filters |= {f"synthesis {band}": taps for band, taps in enumerate(bank.synthesis)}
-    rows = [["$k$", *filters], ["--:"] * (len(filters) + 1)]
-    for k, taps in enumerate(zip(*filters.values(), strict=True)):
-        rows.append([str(k), *(f"{tap:z.12f}" for tap in taps)])
-    table = "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
+    table = taps_markdown(filters)
     return f"**A filter bank**, {markdown_text(bank.name)}: {described(bank)}.\n\n{table}"
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.paths import PathLike, as_path
 from symbwt.data.readers.images import is_bilevel, native_pixels
-from symbwt.data.readers.paths import PathLike, as_path
 from symbwt.data.readers.raster.page import Pixels, full_range
 from symbwt.data.readers.raster.pnm import pnm_bytes
 from symbwt.export.atomic import write_file

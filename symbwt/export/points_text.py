@@ -6,6 +6,7 @@ from symbwt.certify.proof import rounded_up
 from symbwt.design.inversion.all_points import EVERY_BANK_TIES
 from symbwt.design.inversion.points import StationaryPoint, StationaryPoints, describe_shorter
 from symbwt.export.printers.escape import markdown_text
+from symbwt.export.tables import markdown_table
 
 
 def labelled(found: StationaryPoints) -> list[tuple[str, StationaryPoint]]:
@@ -59,15 +60,14 @@ def points_table(found: StationaryPoints) -> tuple[list[str], list[list[str]]]:
 
 
 def points_markdown(found: StationaryPoints) -> str:
-    best, (headers, rows) = found.best, points_table(found)
-    table = [headers, ["--:", ":--", *["--:"] * (len(headers) - 2)], *rows]
+    best = found.best
     lines = [
         f"**Stationary points** of {len(best.lowpass)} taps at size {best.matching.size}, with "
         f"point 1 under the matching `{best.matching}`",
         "",
         *(f"- **{label}:** {markdown_text(text)}" for label, text in verdicts(found).items()),
         "",
-        *(f"| {' | '.join(cells)} |" for cells in table),
+        markdown_table(*points_table(found), "rl"),
         "",
         "The low-pass taps of point 1: " + ", ".join(f"{tap:z.6f}" for tap in best.lowpass),
     ]

@@ -56,8 +56,8 @@ def minimise(
         values, gradients = objective(points)
         return -values, -gradients
 
-    climbers = Climbers(negated, constraint, starts).advance(steps, slope**2 / 2)
-    return climbers.points, -climbers.values
+    ascents = Ascents(negated, constraint, starts).advance(steps, slope**2 / 2)
+    return ascents.points, -ascents.values
 
 
 def _evaluate(
@@ -89,7 +89,7 @@ def inverse_curvature(
     return np.asarray(directions / np.maximum(np.abs(curvatures), least)[:, None] @ directions.mT)
 
 
-class Climbers:
+class Ascents:
     """A set of ascents that can be advanced a few steps at a time, and thinned in between.
 
     Each step costs one call of the objective. A refused step still teaches its curvature, and
@@ -111,7 +111,7 @@ class Climbers:
         self._metrics = np.tile(np.eye(dimension), (count, 1, 1)) if metrics is None else metrics
         self._radii = np.where(np.isfinite(self.values), _LONGEST_STEP / 2, 0)
 
-    def advance(self, steps: int, tolerance: float) -> "Climbers":
+    def advance(self, steps: int, tolerance: float) -> "Ascents":
         """Climb until no step promises more than `tolerance`, or for at most `steps`."""
         for _ in range(steps):
             moves = _times(self._tangents, _times(self._metrics, self._gradients))
@@ -122,7 +122,7 @@ class Climbers:
             self._step(going, moves[going])
         return self
 
-    def keep(self, count: int) -> "Climbers":
+    def keep(self, count: int) -> "Ascents":
         """Halt all but the highest `count`."""
         self._radii[np.argsort(-self.values, kind="stable")[count:]] = 0
         return self
@@ -138,7 +138,7 @@ class Climbers:
         known = np.isfinite(values)
         self._metrics[going[known]] = _bfgs_update(self._metrics[going], steps, changes)[known]
 
-        # Near a summit the values drown in rounding, and only the gradients still tell.
+        # Near a maximum the values drown in rounding, and only the gradients still tell.
         blind = np.vecdot(moves, self._gradients[going]) < _ROUNDING
         flatter = np.vecdot(gradients, gradients) < np.sum(self._gradients[going] ** 2, axis=1)
         better = np.where(

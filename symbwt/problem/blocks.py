@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symbwt.banks.conventions import Matching, check_size, check_taps, definite_matching
+from symbwt.banks.conventions import Matching, definite_matching
+from symbwt.core.checks import check_count, check_size, check_taps
 from symbwt.core.errors import SymbwtError
 from symbwt.data.models import AR1, Autocorrelation
 from symbwt.problem.constants import as_expression, without_floats
@@ -71,8 +72,7 @@ def moment(taps: Taps, order: int, centre: Any = 0) -> sp.Expr:
     >>> moment(lattice.tap_symbols(4), 1, centre=1)
     -h0 + h2 + 2*h3
     """
-    if not isinstance(order, Integral) or order < 0:
-        raise SymbwtError(f"a moment's order must be a whole number, 0 or more, not {order!r}")
+    check_count("a moment's order", order, 0)
     centre = _exact(centre, "the centre")
     return sp.Add(*((k - centre) ** int(order) * tap for k, tap in enumerate(_taps(taps))))
 

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from symbwt.banks.factors import most_symmetric
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError, check_choice, warn
+from symbwt.core.checks import check_choice, check_count
+from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.optional import flint
 from symbwt.core.progress import task, tracked
 from symbwt.problem.constants import ball, decimal
@@ -39,8 +39,8 @@ _FIRST = {
 
 def solve(statement: Statement, given: Any, digits: int | None, phase: str) -> Solution:
     check_choice("phase", phase, list(_FIRST))
-    if digits is not None and not (isinstance(digits, Integral) and digits >= 1):
-        raise SymbwtError(f"digits must be a whole number, 1 or more, not {digits!r}")
+    if digits is not None:
+        check_count("digits", digits)
     values, places = statement.checked_values(given), max(int(digits or 0), _DOUBLE_DIGITS)
     with flint.ctx.workdps(2 * places + 50), task("solving the problem"):
         instance = Instance(statement, values, statement.circuit(values), cache(ball), places)

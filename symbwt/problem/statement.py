@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symbwt.banks.conventions import check_taps
+from symbwt.core.checks import check_taps
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.optional import flint
 from symbwt.problem.blocks import StopbandPeak

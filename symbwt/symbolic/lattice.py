@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import sympy as sp
 
-from symbwt.banks.conventions import check_taps
+from symbwt.core.checks import check_taps
 from symbwt.core.errors import SymbwtError
 from symbwt.symbolic.derivation import Check, Derivation
 from symbwt.symbolic.printed import is_identity, through

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import networkx as nx
 import sympy as sp
 
-from symbwt.banks.conventions import check_size
+from symbwt.core.checks import check_size
 from symbwt.symbolic import lattice
 from symbwt.symbolic.trig import fourier_form
 

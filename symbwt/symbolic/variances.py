@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import networkx as nx
 import sympy as sp
 
-from symbwt.banks.conventions import check_size, check_taps
+from symbwt.core.checks import check_size, check_taps
 from symbwt.core.errors import SymbwtError
 from symbwt.symbolic import lattice
 from symbwt.symbolic.lattice import DELAY

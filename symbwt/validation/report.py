@@ -1,8 +1,9 @@
 """A run of the checks as a Markdown page with its figures."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
 from symbwt import __version__
+from symbwt.export.tables import markdown_table
 from symbwt.validation import GROUPS
 from symbwt.validation.check import Check, summary
 from symbwt.validation.suite import Suite
@@ -81,23 +82,16 @@ def _paragraphs(suite: Suite) -> Iterator[str]:
         yield "## What the thesis could not compute"
         for title, headers, rows in tables:
             yield f"{title}:"
-            yield _table(headers, rows)
+            yield markdown_table(headers, rows, "l")
     for group, checks in suite.results.items():
         yield f"## {GROUPS[group]}"
         if group in _REMARKS:
             yield _REMARKS[group]
         sides = ["printed", "recomputed"] if checks[0].sides() else []
-        yield _table(["check", *sides, "deviation", "tolerance", "result"], map(_row, checks))
+        headers = ["check", *sides, "deviation", "tolerance", "result"]
+        yield markdown_table(headers, map(_row, checks), "l")
 
 
 def _row(check: Check) -> list[str]:
     verdict, deviation, tolerance, words = check.cells()
     return [words, *check.sides(), deviation, tolerance, verdict]
-
-
-def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    rule = ["---", *["--:"] * (len(headers) - 1)]
-    return "\n".join(
-        f"| {' | '.join(cell.replace('|', '&#124;') for cell in row)} |"
-        for row in (headers, rule, *rows)
-    )

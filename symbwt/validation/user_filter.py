@@ -6,10 +6,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from symbwt.banks.conventions import check_size
 from symbwt.banks.matching import matched_matrix
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
+from symbwt.core.checks import check_size
 from symbwt.core.errors import SymbwtError
 from symbwt.data.lines import Axis
 from symbwt.data.measures import coding_gain

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from symbwt import Matching, SymbwtError
-from symbwt.banks.conventions import check_size, definite_matching, fixed_matching
+from symbwt.banks.conventions import definite_matching, fixed_matching
+from symbwt.core.checks import check_size
 
 
 def test_fixed_matchings_are_the_published_ones():

@@ -86,7 +86,7 @@ def test_interpolation_allows_for_its_own_rounding():
 
 
 WAVES = [[0, 0], [1, 0], [0, 1], [2, -1]]
-# Two summits, one of them narrow.
+# Two maxima, one of them narrow.
 RATIO = LogSum(
     stack(WAVES, [[4, 0.5, 1j, 0.3], [2.02, 1, 0.5j, 0.5], [3, -1j, 1, 0]]),
     np.array([1, -0.25, -0.75]),
@@ -122,10 +122,10 @@ def test_errors_count_against_both_the_floor_and_the_ceiling():
 
 
 def test_the_highest_summit_is_found_from_a_poor_start():
-    summit = highest(RATIO, np.zeros(2), lambda position: position, 1e-3, 10**5)
-    assert summit.reached <= log_sum(summit.position) <= summit.bound <= summit.reached + 1e-3
-    assert log_sum(GRID).max() <= summit.bound
-    assert not summit.blurred
+    maximum = highest(RATIO, np.zeros(2), lambda position: position, 1e-3, 10**5)
+    assert maximum.reached <= log_sum(maximum.position) <= maximum.bound <= maximum.reached + 1e-3
+    assert log_sum(GRID).max() <= maximum.bound
+    assert not maximum.blurred
 
 
 def test_only_a_position_that_looks_higher_is_climbed_and_only_a_higher_one_is_kept():
@@ -139,9 +139,9 @@ def test_only_a_position_that_looks_higher_is_climbed_and_only_a_higher_one_is_k
 def test_errors_beyond_the_margin_end_the_search_and_are_reported():
     blurred = LogSum(replace(RATIO.series, errors=np.full(3, 1e-3)), RATIO.weights)
     top = GRID[log_sum(GRID).argmax()]
-    summit, blur = highest(blurred, top, lambda _: None, 1e-9, 10**9), blurred.value(top)[1]
-    assert summit.blurred
-    assert blur <= summit.bound - summit.reached <= 1.5 * blur
+    maximum, blur = highest(blurred, top, lambda _: None, 1e-9, 10**9), blurred.value(top)[1]
+    assert maximum.blurred
+    assert blur <= maximum.bound - maximum.reached <= 1.5 * blur
 
 
 def test_a_value_allows_for_the_rounding_of_its_position():
@@ -156,20 +156,20 @@ def test_a_value_allows_for_the_rounding_of_its_position():
 
 @pytest.mark.parametrize("budget", [0, 300, 5000])
 def test_a_search_that_is_cut_short_still_gives_a_true_bound(budget):
-    summit = highest(RATIO, np.zeros(2), lambda position: None, 1e-3, budget)
-    assert summit.reached == pytest.approx(log_sum(np.zeros(2)))
-    assert log_sum(GRID).max() <= summit.bound
+    maximum = highest(RATIO, np.zeros(2), lambda position: None, 1e-3, budget)
+    assert maximum.reached == pytest.approx(log_sum(np.zeros(2)))
+    assert log_sum(GRID).max() <= maximum.bound
 
 
 def test_a_constraint_confines_the_maximum():
     # sin y = 0, which the free maximum does not meet.
     confined = LogSum(RATIO.series, RATIO.weights, stack(WAVES, [[0, 0, -1j, 0]]))
-    summit = highest(
+    maximum = highest(
         confined, np.zeros(2), lambda x: np.array([x[0], round(2 * x[1]) / 2]), 1e-4, 3000
     )
     line = np.column_stack([np.arange(20_000) / 10_000, np.arange(20_000) // 10_000 / 2])
-    assert log_sum(line).max() <= summit.bound <= summit.reached + 1e-4
-    assert summit.bound < log_sum(GRID).max() - 0.02
+    assert log_sum(line).max() <= maximum.bound <= maximum.reached + 1e-4
+    assert maximum.bound < log_sum(GRID).max() - 0.02
 
 
 def test_multipliers_make_the_ceiling_on_a_constraint_tight_to_second_order(rng):

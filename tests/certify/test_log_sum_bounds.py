@@ -52,6 +52,6 @@ def test_a_climb_that_ends_lower_is_not_taken():
 @pytest.mark.parametrize(("error", "blurred"), [(1e-2, True), (1e-6, False)])
 def test_errors_that_exceed_the_margin_are_named_as_the_cause(error, blurred):
     objective = LogSum(stack([[0], [1]], [[2, 1], [1, 0]], np.array([error, 0])), OVER)
-    summit = highest(objective, np.zeros(1), lambda _: None, 1e-3, 1000)
-    assert (summit.blurred, summit.bound - summit.reached > 1e-3) == (blurred, blurred)
-    assert summit.reached <= np.log(3 - error) < np.log(3 + error) <= summit.bound
+    maximum = highest(objective, np.zeros(1), lambda _: None, 1e-3, 1000)
+    assert (maximum.blurred, maximum.bound - maximum.reached > 1e-3) == (blurred, blurred)
+    assert maximum.reached <= np.log(3 - error) < np.log(3 + error) <= maximum.bound

@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from symbwt.certify.subdivision.series import ROUNDOFF, TURN, Series, unit_phasors
+from symbwt.certify.subdivision.series import TURN, Series, unit_phasors
+from symbwt.core.rounding import ROUNDOFF
 from tests.certify.exact_series import Exact, mp
 
 

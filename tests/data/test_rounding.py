@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import symbwt
 from symbwt.banks.tree import Tree
-from symbwt.core.rounding import UNIT, VarianceError, cross, operations
+from symbwt.core.rounding import ROUNDOFF, VarianceError, cross, operations
 from symbwt.data.statistics.band_sums import InteriorSums
 from symbwt.data.statistics.edge_sums import EdgeSums, Reach
 from symbwt.data.statistics.moments import LineSums, WindowSums, window_sums
@@ -54,7 +54,7 @@ def test_no_term_of_a_product_passes_through_more_operations_than_are_counted():
     terms = np.full((2**16 + 5, 1), 2.0**-53)
     terms[0] = 1
     lost = (len(terms) - 1) * 2.0**-53 - (cross(terms, np.ones(terms.shape))[0, 0] - 1)
-    assert lost <= operations(len(terms)) * UNIT
+    assert lost <= operations(len(terms)) * ROUNDOFF
     assert [operations(count) for count in (7, 256, 2**16)] == [7, 257, 512]
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.optimize import rosen, rosen_der
 
-from symbwt.optimise.local import Climbers, minimise
+from symbwt.optimise.local import Ascents, minimise
 
 
 def test_every_start_reaches_rosenbrocks_minimum(rng):
@@ -20,5 +20,5 @@ def test_an_ascent_on_a_sphere_finds_the_largest_eigenvalue(rng):
     def form(points):
         return np.vecdot(points @ matrix, points), 2 * points @ matrix
 
-    climbers = Climbers(form, sphere, rng.normal(size=(5, 4))).advance(200, 1e-18)
-    assert np.allclose(climbers.values, np.linalg.eigvalsh(matrix)[-1])
+    ascents = Ascents(form, sphere, rng.normal(size=(5, 4))).advance(200, 1e-18)
+    assert np.allclose(ascents.values, np.linalg.eigvalsh(matrix)[-1])

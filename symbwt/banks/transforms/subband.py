@@ -12,7 +12,8 @@ from symbwt.banks.stock import stock_names
 from symbwt.banks.transforms.banded import BandedMatrix, Samples, as_samples
 from symbwt.banks.transforms.level import band_shapes, merge_level, split_level
 from symbwt.banks.transforms.stages import OrthogonalStages, periodic_stage
-from symbwt.core.errors import SymbwtError, check_choice, warn
+from symbwt.core.checks import check_choice, check_count
+from symbwt.core.errors import SymbwtError, warn
 
 Boundary = Literal["orthogonal", "periodic"]
 
@@ -59,8 +60,7 @@ def subband_transform(
     low, taps = as_samples(samples, "samples"), _orthogonal_taps(lowpass)
     if levels is None:
         levels = max((min(low.shape) // (len(taps) - 1)).bit_length() - 1, 1)
-    if not isinstance(levels, int | np.integer) or not 0 <= levels <= _MAX_LEVELS:
-        raise SymbwtError(f"levels must be a whole number from 0 to {_MAX_LEVELS}, not {levels!r}")
+    check_count("levels", levels, 0, _MAX_LEVELS)
     details: list[Any] = []
     for stages in _stages(taps, low.shape, int(levels), boundary):
         if boundary == "periodic" and any(side % 2 for side in low.shape):

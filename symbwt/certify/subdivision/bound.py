@@ -8,8 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symbwt.certify.subdivision.series import ROUNDOFF, TURN, UPWARD, Series
+from symbwt.certify.subdivision.series import TURN, Series
 from symbwt.core.arrays import FloatArray
+from symbwt.core.rounding import ROUNDOFF, UPWARD
 
 Quadratic = tuple[FloatArray, FloatArray, FloatArray]
 

@@ -12,9 +12,10 @@ from operator import add
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.certify.subdivision.series import TURN, UPWARD, Series
+from symbwt.certify.subdivision.series import TURN, Series
 from symbwt.certify.subdivision.stationary import Enclosures, Field, enclose, excluded
 from symbwt.core.arrays import FloatArray
+from symbwt.core.rounding import UPWARD
 
 # Of more equations than angles, this many square choices are tried.
 _MOST_CHOICES = 4

@@ -85,7 +85,7 @@ def _levelling(residuals: FloatArray, values: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True, eq=False)
-class Summit:
+class Maximum:
     """The value at `position` is at least `reached`, and none anywhere is above `bound`.
 
     `blurred` says that rounding alone kept the two further apart than was asked.
@@ -103,14 +103,14 @@ def highest(
     climb: Callable[[FloatArray], FloatArray | None],
     margin: float,
     budget: int,
-) -> Summit:
+) -> Maximum:
     """Bound the maximum to within `margin` of a known value, or test `budget` boxes trying.
 
     `start` meets the constraints. So does what `climb` finds from a position that looks higher.
     """
     position, (reached, blur) = start, objective.value(start)
     if not np.isfinite(blur):
-        return Summit(start, reached, np.inf, True)
+        return Maximum(start, reached, np.inf, True)
     bound = reached + blur
 
     def is_settled(centres: FloatArray, half_width: float, last: bool = False) -> NDArray[np.bool_]:
@@ -130,4 +130,4 @@ def highest(
         left = whole_torus(objective.series.dimension).refined([is_settled], budget)
         if left:
             left.without(partial(is_settled, last=True))
-    return Summit(position, reached, float(bound), 1.5 * blur > margin)
+    return Maximum(position, reached, float(bound), 1.5 * blur > margin)

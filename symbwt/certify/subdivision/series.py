@@ -8,16 +8,9 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from symbwt.core.arrays import FloatArray
-
-ComplexArray = NDArray[np.complex128]
-
-ROUNDOFF = 2.0**-53
-
-# Bounds are sums and products of under 100,000 positive numbers; this covers their own rounding.
-UPWARD = 1 + 2.0**-36
+from symbwt.core.arrays import ComplexArray, FloatArray
+from symbwt.core.rounding import ROUNDOFF, UPWARD
 
 TURN = 2 * np.pi
 

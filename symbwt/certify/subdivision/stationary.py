@@ -15,8 +15,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.certify.subdivision.series import TURN, UPWARD, Series
+from symbwt.certify.subdivision.series import TURN, Series
 from symbwt.core.arrays import FloatArray
+from symbwt.core.rounding import UPWARD
 
 _SMALLEST_HALF_WIDTH = 2.0**-27
 _CHUNK = 4096

@@ -10,8 +10,9 @@ from itertools import product
 
 import numpy as np
 
-from symbwt.certify.subdivision.series import ROUNDOFF, TURN, UPWARD, ComplexArray, unit_phasors
-from symbwt.core.arrays import FloatArray, IntArray
+from symbwt.certify.subdivision.series import TURN, unit_phasors
+from symbwt.core.arrays import ComplexArray, FloatArray, IntArray
+from symbwt.core.rounding import ROUNDOFF, UPWARD
 
 # Lower orders need more boxes than they save work, and higher ones save too few.
 _ORDER = 4

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from symbwt.certify.subdivision.bound import lower_bounds, multipliers
 from symbwt.certify.subdivision.conditions import Conditions, System, unit_exponent
-from symbwt.certify.subdivision.series import ROUNDOFF, TURN, UPWARD, Series
+from symbwt.certify.subdivision.series import TURN, Series
 from symbwt.certify.subdivision.stationary import Boxes, Enclosures, whole_torus
 from symbwt.core.arrays import FloatArray
+from symbwt.core.rounding import ROUNDOFF, UPWARD
 from symbwt.optimise.local import Constraint, minimise, unconstrained, zero_set
 from symbwt.optimise.newton import newton_zeros
 

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, listed, warn
 from symbwt.data.readers.options import Column, ReadOptions
-from symbwt.data.readers.paths import listed
 
 _CLOCK_NAME = re.compile(r"(t|zeit|temps|tiempo|tijd|время)(?![^\W_])|.*(time|index|elapsed)", re.I)
 # Signals have these names too, so they count only for a column that never turns back.

@@ -4,7 +4,8 @@ import contextlib
 import re
 from pathlib import Path
 
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, listed, warn
+from symbwt.core.paths import PathLike, as_path, unreadable
 from symbwt.data.readers.formats import any_format, file_format
 from symbwt.data.readers.options import DEFAULTS
 from symbwt.data.readers.paths import (
@@ -12,11 +13,7 @@ from symbwt.data.readers.paths import (
     IMAGE_SUFFIXES,
     RECORDING_SUFFIXES,
     TEXT_SUFFIXES,
-    PathLike,
-    as_path,
     is_wfdb_samples,
-    listed,
-    unreadable,
 )
 
 _ARRAY_SUFFIXES = frozenset({".wav", ".wave", ".npy", ".npz", ".mat"})

@@ -10,14 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from symbwt.core.errors import SymbwtError
+from symbwt.core.paths import unreadable
 from symbwt.data.readers.options import ReadOptions
-from symbwt.data.readers.paths import (
-    EXTRA_SUFFIXES,
-    IMAGE_SUFFIXES,
-    TEXT_SUFFIXES,
-    is_wfdb_samples,
-    unreadable,
-)
+from symbwt.data.readers.paths import EXTRA_SUFFIXES, IMAGE_SUFFIXES, TEXT_SUFFIXES, is_wfdb_samples
 
 IMAGE_FORMATS = ("PNG", "TIFF", "JPEG", "BMP", "PNM", "PFM", "WebP", "GIF", "DICOM")
 ARRAY_FORMATS = ("NPY", "NPZ", "MAT", "MAT 7.3", "HDF5")

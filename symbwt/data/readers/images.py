@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from symbwt.core.errors import SymbwtError
+from symbwt.core.paths import PathLike, as_path
 from symbwt.data.readers.formats import ARRAY_FORMATS, IMAGE_FORMATS, file_format
 from symbwt.data.readers.options import DEFAULTS, ReadOptions
-from symbwt.data.readers.paths import PathLike, as_path
 from symbwt.data.readers.raster import named_pages
 from symbwt.data.readers.raster.page import Page, Pixels, full_range
 from symbwt.data.readers.stored import only_array

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from symbwt.core.arrays import FloatArray, finite_array
 from symbwt.core.errors import SymbwtError
+from symbwt.core.paths import PathLike, as_path
 from symbwt.data.readers.columns import Series, chosen_positions, without_axes
 from symbwt.data.readers.contents import texts
 from symbwt.data.readers.formats import ARRAY_FORMATS, TABLE_FORMATS, file_format
 from symbwt.data.readers.options import DEFAULTS, ReadOptions
-from symbwt.data.readers.paths import PathLike, as_path
 from symbwt.data.readers.stored import named_arrays, only_array
 from symbwt.data.readers.text.dialect import Dialect
 from symbwt.data.readers.text.filter_lists import listed_filters

@@ -3,10 +3,11 @@
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, Literal, get_args
 
-from symbwt.core.errors import SymbwtError, check_choice
+from symbwt.core.checks import check_choice, check_positive
+from symbwt.core.errors import SymbwtError
 
 Layout = Literal["image", "columns", "rows", "wrapped", "slices"]
 Decimal = Literal["point", "comma"]
@@ -47,9 +48,7 @@ class ReadOptions:
                 f"encoding must be one that Python knows, such as 'cp1251', not {self.encoding!r}"
             ) from None
         for name in ("max_pixels", "max_samples", "max_bytes"):
-            limit = getattr(self, name)
-            if not (isinstance(limit, Real) and float(limit) > 0):
-                raise SymbwtError(f"{name} must be a positive number, not {limit!r}")
+            check_positive(name, getattr(self, name), finite=False)
 
     @property
     def columns(self) -> tuple[Column, ...]:

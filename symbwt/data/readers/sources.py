@@ -8,13 +8,13 @@ from typing import Any
 
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtWarning
+from symbwt.core.paths import PathLike
 from symbwt.core.progress import tracked
 from symbwt.data.readers.arrays import passed_recording
 from symbwt.data.readers.contents import file_recordings
 from symbwt.data.readers.folders import input_files
 from symbwt.data.readers.formats import IMAGE_FORMATS, file_format
 from symbwt.data.readers.options import DEFAULTS, Column, Decimal, Layout, ReadOptions
-from symbwt.data.readers.paths import PathLike
 from symbwt.data.recording import Recording
 
 # What was read is kept for later passes while it fits in this, or while it is all there is.

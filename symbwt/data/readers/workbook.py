@@ -10,11 +10,10 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook
 
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, listed
 from symbwt.data.readers.columns import matching_positions
 from symbwt.data.readers.formats import decoding
 from symbwt.data.readers.options import Decimal, ReadOptions
-from symbwt.data.readers.paths import listed
 from symbwt.data.readers.text.dialect import Dialect, fitting_marks
 from symbwt.data.readers.text.lines import LONG_RUN, Block, plain_text
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
-from symbwt.core.rounding import UNIT, norm
+from symbwt.core.rounding import ROUNDOFF, norm
 from symbwt.data.statistics.moments import WindowSums
 
 # From slopes with respect to the totals to slopes with respect to the pair.
@@ -31,7 +31,7 @@ def coarsened(windows: WindowSums, tree: Tree, level: int) -> WindowSums:
 
 def stage_rounding(tree: Tree) -> float:
     """The relative rounding, in the 2-norm, of all the stages under correctly rounded taps."""
-    return float(tree.levels * (tree.taps + 1) * tree.taps**0.5 * UNIT)
+    return float(tree.levels * (tree.taps + 1) * tree.taps**0.5 * ROUNDOFF)
 
 
 class InteriorSums:
@@ -61,7 +61,7 @@ class InteriorSums:
         tree = self._tree
         # An equivalent filter has unit norm, and each stage can swell an earlier error by √2.
         filters = stage_rounding(tree) * (tree.size / 2) ** 0.5
-        form = filters + tree.span * UNIT
+        form = filters + tree.span * ROUNDOFF
         bounds = [
             [
                 [[sums.error, sums.drift], [2 * form * norm(sums.scatter), form * norm(sums.mean)]]

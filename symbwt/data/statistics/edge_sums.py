@@ -7,7 +7,7 @@ import numpy as np
 
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray, IntArray
-from symbwt.core.rounding import UNIT, norm
+from symbwt.core.rounding import ROUNDOFF, norm
 from symbwt.data.statistics.band_sums import Pullback, stage_rounding
 from symbwt.data.statistics.moments import LineSums
 
@@ -154,7 +154,7 @@ class EdgeSums:
         That of the coefficients is on the 2-norm of them all.
         """
         sums, swell = self._sums, _READINGS ** (self._tree.levels / 2)
-        averaging = (2 * max(map(len, self._reach.counted)) + 10) * UNIT
+        averaging = (2 * max(map(len, self._reach.counted)) + 10) * ROUNDOFF
         slip = (stage_rounding(self._tree) + averaging) * swell * norm(self._lines)
         bounds = np.zeros((2, 2, len(self.counts)))
         bounds[0, 0] = self.counts / sums.count * swell**2 * sums.error

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from symbwt.core.arrays import FloatArray
-from symbwt.core.rounding import UNIT, column_sums, cross, norm, operations, square_error
+from symbwt.core.rounding import ROUNDOFF, column_sums, cross, norm, operations, square_error
 
 # Only short trees are ever proved. For wider rows, checking a QR would double its cost.
 _WIDEST_CHECKED = 128
@@ -34,8 +34,8 @@ class _Centred:
         share = other.count / count
         mean, weight = self.mean + share * step, (self.count * share) ** 0.5
         drift = (1 - share) * self.drift + share * other.drift
-        drift += UNIT * (norm(mean) + 3 * share * norm(step))
-        slip = weight * (self.drift + other.drift + 5 * UNIT * norm(step))
+        drift += ROUNDOFF * (norm(mean) + 3 * share * norm(step))
+        slip = weight * (self.drift + other.drift + 5 * ROUNDOFF * norm(step))
         error = self.error + other.error + square_error(weight * norm(step), slip)
         return replace(self, count=count, mean=mean, drift=drift, error=error), weight * step
 
@@ -66,7 +66,7 @@ class WindowSums(_Centred):
         scatter = np.outer(link, link)
         scatter += self.scatter
         scatter += other.scatter
-        adding = 3 * UNIT * (norm(self.scatter) + norm(other.scatter) + norm(link) ** 2)
+        adding = 3 * ROUNDOFF * (norm(self.scatter) + norm(other.scatter) + norm(link) ** 2)
         return replace(both, scatter=scatter, error=both.error + adding)
 
     def part(self, samples: slice) -> "WindowSums":
@@ -88,7 +88,7 @@ class WindowSums(_Centred):
         values, vectors = np.linalg.eigh(self.scatter)
         root = (vectors * np.sqrt(values - values[0])).T
         mismatch = _mismatch(root, self.scatter - values[0] * np.eye(len(root)))
-        return max(0.0, values[0] - mismatch - self.error - 3 * UNIT * norm(self.scatter))
+        return max(0.0, values[0] - mismatch - self.error - 3 * ROUNDOFF * norm(self.scatter))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +102,11 @@ class LineSums(_Centred):
         """`lines` may already be off by a roundoff in each sample."""
         count, root = len(lines), len(lines) ** 0.5
         mean = column_sums(lines) / count
-        drift = (operations(count) + 2) * UNIT * norm(lines) / root
+        drift = (operations(count) + 2) * ROUNDOFF * norm(lines) / root
         deviations = lines - mean
         # The deviations sum to zero, so a reflection folds the first into the others.
         rows = deviations[1:] - deviations[0] / (1 + root)
-        slip = 2 * root * drift + 6 * UNIT * norm(deviations)
+        slip = 2 * root * drift + 6 * ROUNDOFF * norm(deviations)
         error = square_error(norm(rows), slip) if count > 1 else 0.0
         return cls(count, mean, rows, drift=drift, error=error)
 
@@ -133,13 +133,13 @@ class LineSums(_Centred):
         rows, error = np.asarray(np.linalg.qr(self.rows, mode="r")), np.inf
         if width <= _WIDEST_CHECKED:
             error = _mismatch(rows, cross(self.rows, self.rows))
-            error += self.error + operations(height) * UNIT * norm(self.rows) ** 2
+            error += self.error + operations(height) * ROUNDOFF * norm(self.rows) ** 2
         return replace(self, rows=rows, error=error)
 
 
 def _mismatch(rows: FloatArray, scatter: FloatArray) -> float:
     """LAPACK promises no constant, so a root is checked after the fact."""
-    return 1.01 * norm(rows.T @ rows - scatter) + (len(rows) + 2) * UNIT * norm(rows) ** 2
+    return 1.01 * norm(rows.T @ rows - scatter) + (len(rows) + 2) * ROUNDOFF * norm(rows) ** 2
 
 
 def window_sums(tile: FloatArray, stride: int, width: int) -> WindowSums:
@@ -160,12 +160,12 @@ def window_sums(tile: FloatArray, stride: int, width: int) -> WindowSums:
 
     # `size` bounds the root of the windows' summed squares: a sample is in `depth` at most.
     size, root = depth**0.5 * norm(rest), count**0.5
-    slip = UNIT * (2 * size + root * depth**0.5 * norm(pattern))
-    summing = (operations(lines) + operations(each) + 1) * UNIT * size
+    slip = ROUNDOFF * (2 * size + root * depth**0.5 * norm(pattern))
+    summing = (operations(lines) + operations(each) + 1) * ROUNDOFF * size
     multiplying = operations(lines * (each + depth)) + 2 * operations(lines) + depth + 6
-    error = multiplying * UNIT * size**2 + square_error(size, slip)
+    error = multiplying * ROUNDOFF * size**2 + square_error(size, slip)
     error += square_error(root * norm(offset), summing)
-    drift = (slip + summing) / root + UNIT * norm(mean)
+    drift = (slip + summing) / root + ROUNDOFF * norm(mean)
     return WindowSums(count, mean, products - np.outer(sums, offset), drift=drift, error=error)
 
 

@@ -11,7 +11,7 @@ from symbwt.banks.gain import gain_of
 from symbwt.banks.lattice import highpass
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
-from symbwt.core.rounding import UNIT, norm
+from symbwt.core.rounding import ROUNDOFF, norm
 from symbwt.data.lines import Frame
 from symbwt.data.models import toeplitz
 from symbwt.data.statistics.band_sums import InteriorSums, coarsened
@@ -26,7 +26,9 @@ def stationary_windows(autocorrelation: FloatArray) -> WindowSums:
     """A model's moments, as one window's worth and scaled to unit variance."""
     scatter = toeplitz(autocorrelation / autocorrelation[0])
     # One roundoff for the scaling, and more than a power of rho is off by.
-    return WindowSums(1, np.zeros(len(scatter)), scatter, drift=0.0, error=8 * UNIT * norm(scatter))
+    return WindowSums(
+        1, np.zeros(len(scatter)), scatter, drift=0.0, error=8 * ROUNDOFF * norm(scatter)
+    )
 
 
 class Statistics:

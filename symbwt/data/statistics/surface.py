@@ -10,7 +10,7 @@ from symbwt.banks.gain import log_gain
 from symbwt.banks.lattice import highpass, lattice_pullback
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
-from symbwt.core.rounding import UNIT, VarianceError
+from symbwt.core.rounding import ROUNDOFF, VarianceError
 from symbwt.data.statistics.band_sums import InteriorSums
 from symbwt.data.statistics.edge_sums import EdgeSums
 from symbwt.generated import gain_rule
@@ -82,7 +82,7 @@ class GainSurface:
         adding = max((edge.operations for _, edge in self.edges), default=0) + len(self._sizes) + 12
         return (
             VarianceError(direct[0] / counts, slips[0]),
-            VarianceError(direct[1] / counts, slips[1], adding * UNIT),
+            VarianceError(direct[1] / counts, slips[1], adding * ROUNDOFF),
         )
 
     @cached_property

@@ -26,7 +26,7 @@ from symbwt.design.survey import Split, Survey
 
 # The design on the training part only has to show how such a design fares.
 _TRAINING_EFFORT = 0.2
-# The block gain is cheap, and has more summits.
+# The block gain is cheap, and has more maxima.
 _BLOCK_EFFORT = 3.0
 _TIED = 1e-10
 _NEARLY_TIED = 1e-6
@@ -82,15 +82,15 @@ class _Problem:
         search = self.search()
         angles = search.best_angles([*known, *placements(self.stock[0].lowpass, tree.taps)])
         if self.request.objective == "block":
-            summits = np.vstack([lattice_filter(angles), search.summits])
-            values = search.exact.log_gains(summits)
-            tied = [search.angles_of(h) for h in summits[values > values[0] - _NEARLY_TIED]]
+            found = np.vstack([lattice_filter(angles), search.maxima])
+            values = search.exact.log_gains(found)
+            tied = [search.angles_of(h) for h in found[values > values[0] - _NEARLY_TIED]]
             other = search.polish(lattice_filter(self._of_tied(np.array(tied))))
             angles = other if self.log_gain(lattice_filter(other)) > values[0] - _TIED else angles
         return Choice(angles, False, "the best that a search from many starts found")
 
-    def stock_summit(self, angles: FloatArray) -> FloatArray | None:
-        """The summit above the best stock wavelet, if that wavelet beats this bank.
+    def stock_maximum(self, angles: FloatArray) -> FloatArray | None:
+        """The maximum above the best stock wavelet, if that wavelet beats this bank.
 
         Zero taps add coefficients at a symmetric end, so a shorter bank is no special case of a
         longer one.
@@ -117,9 +117,9 @@ class _Problem:
         from symbwt.design.gain.bound import bound_gain
 
         def climb(angles: FloatArray) -> FloatArray | None:
-            summit = self.plain_search(taps).polish(lattice_filter(angles))
-            has_moments = VanishingMoments(taps, moments)(summit[None])[2][0]
-            return self.preferred(summit) if has_moments else None
+            maximum = self.plain_search(taps).polish(lattice_filter(angles))
+            has_moments = VanishingMoments(taps, moments)(maximum[None])[2][0]
+            return self.preferred(maximum) if has_moments else None
 
         with task("Proving the gain"):
             found = bound_gain(self.surface(taps), moments, choice.angles, climb)
@@ -144,8 +144,8 @@ def best_gain_bank(found: Survey, request: Request) -> Choice:
         held_out, known = _trial(found.split, request) if found.split else (None, [])
     choice = problem.certified(replace(problem.solve(known), held_out=held_out))
     rival, stock = problem.stock
-    if (angles := problem.stock_summit(choice.angles)) is not None:
-        reason = f"the summit above {rival.name}, which beats every other bank found"
+    if (angles := problem.stock_maximum(choice.angles)) is not None:
+        reason = f"the maximum above {rival.name}, which beats every other bank found"
         longer, choice = choice, problem.certified(Choice(angles, False, reason, held_out))
         if request.prove_gain:
             choice = _with_longer(choice, longer, request.tree.taps)
@@ -188,7 +188,7 @@ def _trial(split: Split, request: Request) -> tuple[HeldOut, list[FloatArray]]:
     """Design on the training part and judge on the rest. Also returns that design."""
     training = _Problem(split.training, request)
     angles = training.search(_TRAINING_EFFORT).quick_angles()
-    shorter = training.stock_summit(angles)
+    shorter = training.stock_maximum(angles)
     lowpass = lattice_filter(angles if shorter is None else shorter)
     judged = _Problem(split.held_out, request)
     rival, stock = judged.stock

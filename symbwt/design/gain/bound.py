@@ -9,7 +9,7 @@ import numpy as np
 from symbwt.certify.subdivision.log_sum import LogSum, highest
 from symbwt.certify.subdivision.taylor import SeriesStack
 from symbwt.core.arrays import FloatArray
-from symbwt.core.rounding import UNIT
+from symbwt.core.rounding import ROUNDOFF
 from symbwt.data.statistics.surface import GainSurface
 from symbwt.design.gain.variance_series import (
     LOG_PER_DECIBEL,
@@ -61,19 +61,21 @@ def bound_gain(
     angles: FloatArray,
     climb: Callable[[FloatArray], FloatArray | None],
 ) -> GainBound:
-    """Start from these angles. `climb` takes angles to those of a summit that has the moments."""
+    """Start from these angles. `climb` takes angles to those of a maximum that has the moments."""
     # Kept as they are, since the round trip through turns would round them.
     found = {(angles / np.pi).tobytes(): angles}
 
     def climb_in_turns(turns: FloatArray) -> FloatArray | None:
-        if (summit := climb(np.pi * turns)) is None:
+        if (maximum := climb(np.pi * turns)) is None:
             return None
-        found[(summit / np.pi).tobytes()] = summit
-        return summit / np.pi
+        found[(maximum / np.pi).tobytes()] = maximum
+        return maximum / np.pi
 
     objective = log_gain_sum(surface, moments)
-    summit = highest(objective, angles / np.pi, climb_in_turns, 0.999 * _MARGIN, BUDGET)
-    return GainBound(found[summit.position.tobytes()], summit.reached, summit.bound, summit.blurred)
+    maximum = highest(objective, angles / np.pi, climb_in_turns, 0.999 * _MARGIN, BUDGET)
+    return GainBound(
+        found[maximum.position.tobytes()], maximum.reached, maximum.bound, maximum.blurred
+    )
 
 
 def log_gain_sum(surface: GainSurface, moments: int = 1) -> LogSum:
@@ -84,7 +86,7 @@ def log_gain_sum(surface: GainSurface, moments: int = 1) -> LogSum:
     series = SeriesStack(
         bands.frequencies,
         np.vstack([means @ bands.coefficients, bands.coefficients]),
-        np.append(means @ (bands.errors + len(rates) * UNIT * bands.sizes), bands.errors),
+        np.append(means @ (bands.errors + len(rates) * ROUNDOFF * bands.sizes), bands.errors),
     )
     weights = np.append(np.ones(axes), -np.tile(rates, axes)) / axes
     constraints = moment_series(surface.tree.taps, moments) if moments > 1 else None

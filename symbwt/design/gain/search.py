@@ -1,7 +1,7 @@
 """The global search for the bank of largest gain. It is deterministic and reads only moments.
 
 Many starts climb rough surfaces that are cheap to evaluate. On real data every spectral factor of
-a summit lies near a summit of its own, so those climb too. The most promising then race on the
+a maximum lies near a maximum of its own, so those climb too. The most promising then race on the
 exact surface, and the winner's factors get their turn until none is better.
 """
 
@@ -20,10 +20,10 @@ from symbwt.core.progress import task
 from symbwt.data.statistics.second_moments import Statistics
 from symbwt.data.statistics.surface import GainSurface
 from symbwt.design.gain.stock_rivals import placements, rivals
-from symbwt.optimise.local import Climbers, inverse_curvature
+from symbwt.optimise.local import Ascents, inverse_curvature
 
 # Effort is counted in operations, never in seconds, so that every machine searches alike. These
-# bound one step of a whole field of climbers, or one look at each of a list of filters.
+# bound one step of a whole field of ascents, or one look at each of a list of filters.
 _EXPLORING = 3e8
 _RACING = 3e9
 _SCREENING = 2.5e10
@@ -33,7 +33,7 @@ _FINISHING = 2e11
 _ROUGH_COSTS = (2e6, 5e7)
 
 _SEED = 2011
-# After so many steps a climber in the lower half has no chance to speak of.
+# After so many steps a ascent in the lower half has no chance to speak of.
 _HEAT = 42
 _STEPS_REPORTED = 10
 _ROUGH_TOLERANCE = 1e-8
@@ -66,7 +66,7 @@ class Search:
     factors_tie: bool = False
 
     def best_angles(self, known: Sequence[FloatArray] = ()) -> FloatArray:
-        """The angles of the highest summit found. `known` has filters that are worth a try."""
+        """The angles of the highest maximum found. `known` has filters that are worth a try."""
         if not self._freedom:
             factors = spectral_factors(stock_lowpass(f"db{self.moments}"), self.moments)
             return self.angles_of(
@@ -81,7 +81,7 @@ class Search:
             if other_value < value + _TIED:
                 break
             angles, value = self._race(lattice_filter(other[None]), 0, _TOLERANCE)
-        # A stand-in misjudges the ends, so it can lead every climber away from their summit. The
+        # A stand-in misjudges the ends, so it can lead every ascent away from their maximum. The
         # longest rivals go first, in case not all can be screened.
         if self.exact.tree.kind == "dyadic" and self.rough and self.exact.share_at_ends > 0.5:
             other, other_value = self._race(self._placed_rivals[::-1], 0.25)
@@ -90,14 +90,14 @@ class Search:
         return self._constraint.settled(angles)
 
     def quick_angles(self) -> FloatArray:
-        """A high summit for much less work: one race, and no climbing to the last digits."""
+        """A high maximum for much less work: one race, and no climbing to the last digits."""
         if not self._freedom:
             return self.best_angles()
         scout = replace(self, rough=self.rough[:1]) if self.exact.tree.kind == "dyadic" else self
         return self._race(scout._entrants(()), 1.0)[0]
 
     def polish(self, lowpass: FloatArray) -> FloatArray:
-        """The angles of the summit above one filter."""
+        """The angles of the maximum above one filter."""
         if not self._freedom:
             return self.angles_of(lowpass)
         return self._constraint.settled(self._race(lowpass[None], 0, _TOLERANCE)[0])
@@ -107,8 +107,8 @@ class Search:
         return self._constraint.settled(nearest_angles(lowpass)[0])
 
     @cached_property
-    def summits(self) -> FloatArray:
-        """The distinct summits found on the best stand-in, as filters, highest first."""
+    def maxima(self) -> FloatArray:
+        """The distinct maxima found on the best stand-in, as filters, highest first."""
         free, generator = self._freedom, np.random.default_rng(_SEED)
         found = self._placed_rivals
         for surface in (surfaces := self.rough or [self.exact]):
@@ -156,19 +156,19 @@ class Search:
     def _entrants(self, known: Sequence[FloatArray]) -> FloatArray:
         """Stock wavelets enter the race as they are, so the winner is never below one."""
         stock = [rival.lowpass for rival in rivals(self._taps, self.moments)]
-        return np.vstack([*known, *(h for h in stock if len(h) == self._taps), self.summits])
+        return np.vstack([*known, *(h for h in stock if len(h) == self._taps), self.maxima])
 
     def _climb(self, surface: GainSurface, starts: FloatArray, field: int = 0) -> FloatArray:
-        """Distinct summits. A quarter of the `field`, or else of the starts, reach a second round.
+        """Distinct maxima. A quarter of the `field`, or else of the starts, reach a second round.
 
         A round that lasts for more than a heat is thinned by half on the way.
         """
-        climbers, field = Climbers(surface, self._constraint, starts), field or len(starts)
+        ascents, field = Ascents(surface, self._constraint, starts), field or len(starts)
         for steps, runners in (4 + 5 * self._freedom, field), (6 * self._freedom, 2 + field // 4):
-            _advance(climbers.keep(runners), min(steps, _HEAT)).keep(1 + runners // 2)
-            _advance(climbers, max(steps - _HEAT, 0))
-        order = np.argsort(-climbers.values, kind="stable")[: np.isfinite(climbers.values).sum()]
-        filters = lattice_filter(climbers.points[order])
+            _advance(ascents.keep(runners), min(steps, _HEAT)).keep(1 + runners // 2)
+            _advance(ascents, max(steps - _HEAT, 0))
+        order = np.argsort(-ascents.values, kind="stable")[: np.isfinite(ascents.values).sum()]
+        filters = lattice_filter(ascents.points[order])
         return _distinct(filters, filters, _SAME_FILTER)
 
     def _race(
@@ -180,14 +180,14 @@ class Search:
         starts = _starting_angles(_best(self.exact, screened, count))
         guide = self.rough[-1] if self.rough else self.exact
         metrics = inverse_curvature(guide, self._constraint, starts)
-        climbers = Climbers(self.exact, self._constraint, starts, metrics)
+        ascents = Ascents(self.exact, self._constraint, starts, metrics)
         while count > 1:
             count = (count + 1) // 2
-            _advance(climbers, self._freedom).keep(count)
+            _advance(ascents, self._freedom).keep(count)
         steps = self._afford(self.exact, _FINISHING, 10, 400)
-        _advance(climbers, steps if tolerance == _TOLERANCE else max(steps // 4, 10), tolerance)
-        best = np.argmax(climbers.values)
-        return climbers.points[best], float(climbers.values[best])
+        _advance(ascents, steps if tolerance == _TOLERANCE else max(steps // 4, 10), tolerance)
+        best = np.argmax(ascents.values)
+        return ascents.points[best], float(ascents.values[best])
 
 
 def subband_search(statistics: Statistics, moments: int, effort: float = 1.0) -> Search:
@@ -209,12 +209,12 @@ def symmetric_daubechies_angles(taps: int) -> FloatArray:
     return nearest_angles(most_symmetric(factors))[0]
 
 
-def _advance(climbers: Climbers, steps: int, tolerance: float = _ROUGH_TOLERANCE) -> Climbers:
+def _advance(ascents: Ascents, steps: int, tolerance: float = _ROUGH_TOLERANCE) -> Ascents:
     with task("Climbing", steps) as work:
         for first in range(0, steps, _STEPS_REPORTED):
             work.done = first
-            climbers.advance(min(_STEPS_REPORTED, steps - first), tolerance)
-    return climbers
+            ascents.advance(min(_STEPS_REPORTED, steps - first), tolerance)
+    return ascents
 
 
 def _best(surface: GainSurface, filters: FloatArray, count: int) -> FloatArray:

@@ -15,7 +15,7 @@ import numpy as np
 from symbwt.certify.subdivision.taylor import SeriesStack
 from symbwt.core.arrays import FloatArray, IntArray
 from symbwt.core.optional import flint
-from symbwt.core.rounding import UNIT
+from symbwt.core.rounding import ROUNDOFF
 from symbwt.data.statistics.surface import GainSurface
 
 # What `proved` means of a gain: no bank of that length gains this many dB more.
@@ -44,7 +44,7 @@ def moment_series(taps: int, moments: int) -> SeriesStack:
     free, places = taps // 2 - 1, np.arange(taps)
     filters = _node_filters(free, 3)
     rows = (-1.0) ** places * (2 * places + 1 - taps) ** np.arange(1, moments)[:, None]
-    errors = (taps + 1) * UNIT * np.inner(np.abs(rows), np.abs(filters))
+    errors = (taps + 1) * ROUNDOFF * np.inner(np.abs(rows), np.abs(filters))
     return SeriesStack.through(np.inner(rows, filters), errors, _frequencies(free, 1))
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from symbwt.banks.bwt import KERNELS
 from symbwt.banks.conventions import Matching, fixed_matching
 from symbwt.banks.lattice import lattice_angles, wrap
-from symbwt.certify.subdivision.series import TURN, UPWARD, Series
+from symbwt.certify.subdivision.series import TURN, Series
 from symbwt.certify.subdivision.stationary import (
     Enclosures,
     enclose,
@@ -20,6 +20,7 @@ from symbwt.certify.subdivision.stationary import (
     whole_torus,
 )
 from symbwt.core.arrays import FloatArray
+from symbwt.core.rounding import UPWARD
 from symbwt.design.inversion.bounds import in_units, with_bound
 from symbwt.design.inversion.points import Path, StationaryPoint, StationaryPoints, classify, ranked
 from symbwt.design.inversion.score import score_series, whole_score

@@ -7,9 +7,10 @@ import numpy as np
 
 from symbwt.banks.conventions import Matching, fixed_matching
 from symbwt.banks.matching import find_matching, undo_matchings
-from symbwt.certify.subdivision.series import ROUNDOFF, unit_phasors
+from symbwt.certify.subdivision.series import unit_phasors
 from symbwt.core.arrays import FloatArray
 from symbwt.core.progress import task
+from symbwt.core.rounding import ROUNDOFF
 from symbwt.design.inversion.bounds import tolerance
 from symbwt.design.inversion.optimum import Optimum, maximise, stock_vectors
 from symbwt.design.inversion.unit_vectors import Vectors, VectorTree, chosen, joined, normalised

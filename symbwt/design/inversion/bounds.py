@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from symbwt.banks.bwt import bwt_matrices
-from symbwt.certify.subdivision.series import ROUNDOFF
 from symbwt.core.arrays import FloatArray
+from symbwt.core.rounding import ROUNDOFF
 from symbwt.design.inversion.points import StationaryPoint, StationaryPoints
 
 

@@ -13,9 +13,9 @@ from itertools import product
 
 import numpy as np
 
-from symbwt.certify.subdivision.series import ROUNDOFF
 from symbwt.core.arrays import FloatArray, IntArray
 from symbwt.core.progress import task
+from symbwt.core.rounding import ROUNDOFF
 from symbwt.design.inversion.unit_vectors import Score, Vectors, normalised
 
 _SMALLEST_HALF_WIDTH = 2.0**-24

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from symbwt import export
 from symbwt.banks.bank import FilterBank, orthogonal_bank
 from symbwt.banks.bwt import KERNELS, bwt_matrices, bwt_pullback
-from symbwt.banks.conventions import Matching, check_taps, definite_matching, identity_matching
+from symbwt.banks.conventions import Matching, definite_matching, identity_matching
 from symbwt.banks.lattice import wrap
 from symbwt.core.arrays import FloatArray, finite_array
-from symbwt.core.errors import SymbwtError, check_choice, warn
+from symbwt.core.checks import check_choice, check_count, check_positive, check_taps
+from symbwt.core.errors import SymbwtError, warn
 from symbwt.design.inversion.all_points import in_fixed_order
 from symbwt.design.inversion.targets import as_target
 from symbwt.generated import bwt4
@@ -81,12 +82,14 @@ class Descent:
         return axes
 
     def _repr_markdown_(self) -> str:
-        return (
-            f"**Steepest descent** with step {self.step:g} {self.reason}.\n\n"
-            "| iterations | first error | last error | last low-pass taps |\n|--:|--:|--:|:--|\n"
-            f"| {self.iterations} | {self.errors[0]:.6g} | {self.errors[-1]:.6g} "
-            f"| {', '.join(f'{tap:z.6f}' for tap in self.lowpass)} |"
-        )
+        cells = {
+            "iterations": str(self.iterations),
+            "first error": f"{self.errors[0]:.6g}",
+            "last error": f"{self.errors[-1]:.6g}",
+            "last low-pass taps": ", ".join(f"{tap:z.6f}" for tap in self.lowpass),
+        }
+        table = export.markdown_table([*cells], [[*cells.values()]], "rrrl")
+        return f"**Steepest descent** with step {self.step:g} {self.reason}.\n\n{table}"
 
 
 def steepest_descent(
@@ -123,11 +126,9 @@ def steepest_descent(
     ('converged', 6, array([ 0.483,  0.837,  0.224, -0.129]))
     """
     check_choice("over", over, get_args(Over))
-    for name, value in (("step", step), ("tolerance", tolerance)):
-        if not isinstance(value, Real) or not 0 < value < np.inf:
-            raise SymbwtError(f"{name} must be a positive number, not {value!r}")
-    if not isinstance(max_iterations, Integral) or max_iterations < 1:
-        raise SymbwtError(f"max_iterations must be a whole number from 1, not {max_iterations!r}")
+    check_positive("step", step)
+    check_positive("tolerance", tolerance)
+    check_count("max_iterations", max_iterations)
     aim = as_target(target, size)
     if matching is None:
         matching = "fixed" if aim.is_named else "none"

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from symbwt.banks.bwt import KERNELS
-from symbwt.banks.conventions import Matching, check_size, check_taps, most_inverted_taps
+from symbwt.banks.conventions import Matching, most_inverted_taps
 from symbwt.banks.matching import MovingRule, as_matching
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
+from symbwt.core.checks import check_size, check_taps
 from symbwt.data.statistics.second_moments import Statistics
 from symbwt.design.inversion import realise
 from symbwt.design.inversion.all_points import EVERY_BANK_TIES, NOT_ASKED, all_points

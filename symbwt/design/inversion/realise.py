@@ -15,7 +15,7 @@ from symbwt.data.statistics.second_moments import Statistics
 from symbwt.design.inversion.gain_data import first_highest
 from symbwt.design.inversion.unit_vectors import VectorTree
 from symbwt.generated import any_length
-from symbwt.optimise.local import Climbers, inverse_curvature
+from symbwt.optimise.local import Ascents, inverse_curvature
 
 _MET = 1e-14
 _NEARLY_MET = 1e-12
@@ -148,7 +148,7 @@ def largest_gain(lattices: Lattices, moments: int, statistics: Statistics) -> Fl
     effort = 1 if taps <= 32 else 3
     with task("spending the spare angles on gain"):
         fields = [
-            Climbers(rough, each, angles[kinds.ravel() == kind]).advance(6 * effort, 1e-6)
+            Ascents(rough, each, angles[kinds.ravel() == kind]).advance(6 * effort, 1e-6)
             for kind, each in enumerate(loose)
         ]
         kind = first_highest(np.array([field.values.max() for field in fields]), 1e-5)
@@ -159,7 +159,7 @@ def largest_gain(lattices: Lattices, moments: int, statistics: Statistics) -> Fl
         steps = int(effort * np.clip(effort * _FINISHING / exact.cost, 3 * effort, 100))
         for most, tolerance in ((steps // 12, 1e-10), (steps, 1e-18)):
             metrics = inverse_curvature(rough, conditions[kind], leaders)
-            field = Climbers(exact, conditions[kind], leaders, metrics).advance(most, tolerance)
+            field = Ascents(exact, conditions[kind], leaders, metrics).advance(most, tolerance)
             leaders = field.points[[first_highest(field.values)]]
     if not np.isfinite(field.values).any():
         return np.asarray(angles[first_highest(exact.log_gains(lattice_filter(angles)))])

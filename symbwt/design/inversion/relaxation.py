@@ -12,8 +12,8 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from symbwt.certify.subdivision.series import ROUNDOFF, UPWARD
 from symbwt.core.arrays import FloatArray, IntArray
+from symbwt.core.rounding import ROUNDOFF, UPWARD
 from symbwt.design.inversion.unit_vectors import Score, Vectors, extended, normalised
 
 # One array for each level but the last: (vectors of the level, rows, columns).

@@ -6,10 +6,11 @@ from functools import cache
 import numpy as np
 
 from symbwt.banks.bwt import KERNELS, bwt_matrices
-from symbwt.banks.conventions import check_size
 from symbwt.banks.lattice import lattice_filter
-from symbwt.certify.subdivision.series import ROUNDOFF, ComplexArray, Series
-from symbwt.core.arrays import FloatArray
+from symbwt.certify.subdivision.series import Series
+from symbwt.core.arrays import ComplexArray, FloatArray
+from symbwt.core.checks import check_size
+from symbwt.core.rounding import ROUNDOFF
 from symbwt.design.inversion.bounds import in_units
 
 

@@ -1,13 +1,13 @@
 """`stationary_points`: an inversion for a target that the user chooses."""
 
 from dataclasses import replace
-from numbers import Integral
 from typing import Any, get_args
 
 from symbwt.banks.bwt import KERNELS
-from symbwt.banks.conventions import Matching, check_size
+from symbwt.banks.conventions import Matching
 from symbwt.banks.tree import Tree
-from symbwt.core.errors import SymbwtError, check_choice
+from symbwt.core.checks import check_choice, check_count, check_size
+from symbwt.core.errors import SymbwtError
 from symbwt.data.lines import Axis
 from symbwt.data.measures import coding_gain
 from symbwt.data.models import Model
@@ -104,7 +104,6 @@ def stationary_points(
 
 
 def _check_digits(digits: int, size: int, taps: int | None) -> None:
-    if not isinstance(digits, Integral) or not 1 <= digits <= MAX_DIGITS:
-        raise SymbwtError(f"digits must be a whole number from 1 to {MAX_DIGITS}, not {digits!r}")
+    check_count("digits", digits, 1, MAX_DIGITS)
     if size not in KERNELS or taps not in (None, size):
         raise SymbwtError("digits works at sizes 4 and 8, with as many taps; leave it out here")

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.banks.conventions import check_size
 from symbwt.banks.stock import dct_matrix
 from symbwt.core.arrays import FloatArray, finite_array
+from symbwt.core.checks import check_size
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.data.measures import klt
 from symbwt.data.models import AR1, Model, parse_model

@@ -11,8 +11,9 @@ from itertools import pairwise, product
 import numpy as np
 
 from symbwt.banks.bwt import bwt_matrices
-from symbwt.certify.subdivision.series import ROUNDOFF, UPWARD, ComplexArray, unit_phasors
-from symbwt.core.arrays import FloatArray, IntArray
+from symbwt.certify.subdivision.series import unit_phasors
+from symbwt.core.arrays import ComplexArray, FloatArray, IntArray
+from symbwt.core.rounding import ROUNDOFF, UPWARD
 from symbwt.generated import any_length
 
 # One array for each level: (banks, vectors of the level, 2 or 4 entries).

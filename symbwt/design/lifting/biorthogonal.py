@@ -10,6 +10,7 @@ from symbwt.banks.bank import FilterBank
 from symbwt.banks.gain import decibels
 from symbwt.banks.pairs import alternated
 from symbwt.core.arrays import FloatArray
+from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.progress import task
 from symbwt.design.lifting.gain import Measured, Spectrum, measure
@@ -22,10 +23,9 @@ from symbwt.design.lifting.steps import (
     symmetric_ladder,
     symmetric_steps,
 )
-from symbwt.design.lifting.transform import check_count
 from symbwt.design.result import HeldOut
 from symbwt.generated import cdf
-from symbwt.optimise.local import Climbers
+from symbwt.optimise.local import Ascents
 
 _MOST_STEPS = 8
 _RANDOM_STARTS = 24
@@ -137,16 +137,16 @@ class _Family:
         at_pi = low @ alternated(((positions / half) ** powers).T).T
         return np.hstack([at_pi, high @ ((positions - 1) / half) ** powers])
 
-    def summit(self, steps: int) -> tuple[float, Ladder | None]:
+    def maximum(self, steps: int) -> tuple[float, Ladder | None]:
         starts = _starts(steps, self.first)
-        climbers = Climbers(self.gains, self.with_moments, starts).advance(25, 1e-9)
-        climbers.keep(6).advance(200, 1e-13)
-        best = climbers.points[np.argmax(climbers.values)]
+        ascents = Ascents(self.gains, self.with_moments, starts).advance(25, 1e-9)
+        ascents.keep(6).advance(200, 1e-13)
+        best = ascents.points[np.argmax(ascents.values)]
         total = self.filters(best[None])[0, 0].sum()
-        if not np.isfinite(climbers.values.max()) or not total:
+        if not np.isfinite(ascents.values.max()) or not total:
             return -np.inf, None
         ladder = symmetric_ladder(best.tolist(), float(np.sqrt(2) / total), self.first)
-        return float(climbers.values.max()), ladder
+        return float(ascents.values.max()), ladder
 
 
 def _starts(steps: int, first: int) -> FloatArray:
@@ -163,8 +163,8 @@ def _starts(steps: int, first: int) -> FloatArray:
 
 def _best(spectrum: Spectrum, steps: int, moments: int) -> Ladder:
     """Of the banks that start with a predict and those that start with an update."""
-    summits = [_Family(spectrum, first, moments).summit(steps) for first in (1, 0)]
-    ladder = max(summits, key=lambda summit: round(summit[0], 10))[1]
+    maxima = [_Family(spectrum, first, moments).maximum(steps) for first in (1, 0)]
+    ladder = max(maxima, key=lambda maximum: round(maximum[0], 10))[1]
     if ladder is None:
         raise SymbwtError(
             f"no stable bank of {steps} steps with {moments} moments was found; "

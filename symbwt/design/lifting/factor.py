@@ -11,7 +11,8 @@ import numpy as np
 from symbwt.banks.bank import ROUNDED, FilterBank, filters_of, require_two_bands
 from symbwt.banks.pairs import filters_in, is_orthogonal, reconstruction_error
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError, check_choice, warn
+from symbwt.core.checks import check_choice
+from symbwt.core.errors import SymbwtError, warn
 from symbwt.design.lifting import euclid, lattice, steps
 from symbwt.design.lifting.mend import mended_pair
 from symbwt.design.lifting.scheme import LiftingScheme

@@ -13,13 +13,13 @@ import numpy as np
 
 from symbwt.banks.gain import FLOOR_WARNING, VARIANCE_FLOOR
 from symbwt.core.arrays import FloatArray
+from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.progress import tracked
 from symbwt.data.lines import TILE_SAMPLES, Frame, Lines, lines_of
 from symbwt.data.models import AR1, Model
 from symbwt.data.readers.sources import recordings
 from symbwt.design.lifting.steps import Ladder, Step, band_filters, channel_filters
-from symbwt.design.lifting.transform import check_count
 
 DEFAULT_MODEL = AR1(0.95)
 _MOST_LEVELS = 10

@@ -14,8 +14,9 @@ from symbwt import export
 from symbwt.banks.bank import FilterBank
 from symbwt.banks.gain import decibels
 from symbwt.banks.tree import Boundary
+from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError, warn
-from symbwt.data.readers.paths import PathLike
+from symbwt.core.paths import PathLike
 from symbwt.design.lifting import steps as ladders
 from symbwt.design.lifting import transform as transforms
 from symbwt.design.lifting.gain import DEFAULT_MODEL, Measured, measure
@@ -145,7 +146,7 @@ class LiftingScheme:
         do not: see `leak`. The `data` and the `levels` default to those of the scheme's own `gain`,
         or else to AR(1) with ρ = 0.95 over five levels.
         """
-        transforms.check_count("bits", bits, 0, FRACTION_BITS)
+        check_count("bits", bits, 0, FRACTION_BITS)
         levels = self.levels if levels is None else levels
         found, before = self._measured, ladder_of(self)
         if data is not None or found is None or levels != self.levels:
@@ -176,13 +177,13 @@ class LiftingScheme:
         With no `shape` the bound holds for a signal of any length. Given a length, or an image's
         two sides, it holds for those, and is tighter.
         """
-        transforms.check_count("sample_bits", sample_bits, 1, 64)
-        transforms.check_count("levels", levels, 1, 32)
+        check_count("sample_bits", sample_bits, 1, 64)
+        check_count("levels", levels, 1, 32)
         sides = [None] if shape is None else np.ravel(shape).tolist()
         if len(sides) not in (1, 2):
             raise SymbwtError(f"shape must be a length or an image's two sides, not {shape!r}")
         for side in sides * (shape is not None):
-            transforms.check_count("a side of shape", side, 1, 2**62)
+            check_count("a side of shape", side, 1, 2**62)
         return word_lengths(ladder_of(self), int(sample_bits), int(levels), sides)
 
     def exact(self) -> Ladder | None:

@@ -9,7 +9,8 @@ import numpy as np
 
 from symbwt.banks.tree import Boundary
 from symbwt.core.arrays import finite_array, real_array
-from symbwt.core.errors import SymbwtError, check_choice, warn
+from symbwt.core.checks import check_choice, check_count
+from symbwt.core.errors import SymbwtError, warn
 from symbwt.design.lifting.level import Array, in_floats, in_integers, merge, narrowed, split
 from symbwt.design.lifting.steps import Ladder, symmetry_of
 
@@ -20,15 +21,6 @@ class _Bands(list[Any]):
     """A plain list of bands, which also remembers the samples' shape, `integer` and `boundary`."""
 
     _made: tuple[tuple[int, ...], bool, str]
-
-
-def check_count(name: str, value: Any, least: int, most: int) -> None:
-    if (
-        not isinstance(value, Integral)
-        or isinstance(value, bool)
-        or not least <= int(value) <= most
-    ):
-        raise SymbwtError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
 
 
 def boundary_for(ladder: Ladder, integer: bool, boundary: str | None) -> str:

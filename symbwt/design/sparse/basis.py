@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from symbwt.banks.lattice import lattice_filter
 from symbwt.banks.transforms.banded import Samples, as_samples
 from symbwt.banks.transforms.packet import PacketTransform
 from symbwt.core.arrays import FloatArray, real_array
-from symbwt.core.errors import SymbwtError
-from symbwt.data.readers.paths import PathLike, listed
+from symbwt.core.checks import check_count
+from symbwt.core.errors import SymbwtError, listed
+from symbwt.core.paths import PathLike
 from symbwt.design.sparse.cost import chance_lead
 from symbwt.design.sparse.shrinkage import noise_level, shrunk, silences
 
@@ -218,13 +219,7 @@ class Basis:
 
 
 def check_levels(levels: object) -> int:
-    if (
-        isinstance(levels, bool)
-        or not isinstance(levels, Integral)
-        or not 0 < int(levels) <= _DEEPEST
-    ):
-        raise SymbwtError(f"levels must be a whole number from 1 to {_DEEPEST}, not {levels!r}")
-    return int(levels)
+    return check_count("levels", levels, 1, _DEEPEST)
 
 
 def _signal(values: ArrayLike, name: str, may_be_empty: bool = False) -> Samples:

@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from symbwt.banks.conventions import check_taps
 from symbwt.banks.lattice import wrap
-from symbwt.core.errors import SymbwtError
+from symbwt.core.checks import check_taps
+from symbwt.core.errors import SymbwtError, listed
 from symbwt.core.progress import task
 from symbwt.data.models import Model
 from symbwt.data.readers.arrays import column_recordings
 from symbwt.data.readers.columns import Series, without_axes
-from symbwt.data.readers.paths import listed
 from symbwt.data.readers.sources import recordings
 from symbwt.design.gain.stock_rivals import rivals
 from symbwt.design.sparse.basis import MAX_TAPS, Basis, HeldOutSnr, check_levels

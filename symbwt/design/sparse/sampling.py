@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError, warn
-from symbwt.data.readers.paths import listed
+from symbwt.core.errors import SymbwtError, listed, warn
 from symbwt.data.recording import Recording
 from symbwt.design.sparse.excerpts import BUDGET, FRAME, SHORT, Images, Signals
 

@@ -27,7 +27,7 @@ from symbwt.design.sparse.excerpts import (
 from symbwt.design.sparse.sampling import sampled_images, sampled_signals
 from symbwt.design.sparse.stock import angles_of, best_of
 from symbwt.design.survey import Survey
-from symbwt.optimise.local import Climbers, inverse_curvature
+from symbwt.optimise.local import Ascents, inverse_curvature
 
 _RANDOM_TRIES, _RANDOM_STARTS = 128, 8
 _FIRST_STEPS, _FINALISTS, _LAST_STEPS = 12, 3, 40
@@ -75,15 +75,15 @@ class _Problem:
         ]
         others = [r for r in rivals(self.taps, self.moments) if len(r.lowpass) == self.taps]
         starts = [start, *(angles_of(rival) for rival in others if rival is not stock)]
-        climbers = Climbers(
+        ascents = Ascents(
             objective, constraint, np.vstack([*starts, random[np.argsort(costs)[:_RANDOM_STARTS]]])
         ).advance(_FIRST_STEPS, _TOLERANCE)
-        finalists = climbers.points[np.argsort(-climbers.values)[:_FINALISTS]]
+        finalists = ascents.points[np.argsort(-ascents.values)[:_FINALISTS]]
         stack = self.in_thresholds(lattice_filter(finalists[0]), excerpt) / tuning.LAST_KNEE
         objective = self.cascade.objective(stack, cost.cost_and_pull)
         metrics = inverse_curvature(objective, constraint, finalists)
-        climbers = Climbers(objective, constraint, finalists, metrics)
-        ends = climbers.advance(_LAST_STEPS, _TOLERANCE).points[np.isfinite(climbers.values)]
+        ascents = Ascents(objective, constraint, finalists, metrics)
+        ends = ascents.advance(_LAST_STEPS, _TOLERANCE).points[np.isfinite(ascents.values)]
         best = max([start, *ends], key=lambda angles: self.snr(lattice_filter(angles), excerpt))
         return constraint.settled(best)
 

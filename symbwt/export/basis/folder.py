@@ -7,7 +7,7 @@ from pathlib import Path
 from symbwt import __version__
 from symbwt.banks.transforms.banded import BLOCK
 from symbwt.banks.transforms.packet import PacketTransform
-from symbwt.data.readers.paths import PathLike
+from symbwt.core.paths import PathLike
 from symbwt.design.sparse.basis import Basis
 from symbwt.export.atomic import write_folder
 from symbwt.export.printers.escape import comment_text

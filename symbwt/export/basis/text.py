@@ -2,6 +2,7 @@
 
 from symbwt.design.sparse.basis import Basis, HeldOutSnr
 from symbwt.export.printers.escape import markdown_text
+from symbwt.export.tables import markdown_table
 
 HEADERS = ("node", "bank", "taps", "its bands")
 
@@ -49,11 +50,11 @@ def held_out_markdown(trial: HeldOutSnr) -> str:
 
 
 def basis_markdown(basis: Basis) -> str:
-    rows = [HEADERS, ("---", "---", "--:", "---"), *node_rows(basis)]
+    rows = [[*map(markdown_text, row)] for row in node_rows(basis)]
     return "\n".join(
         [
             f"**An orthogonal basis** for {markdown_text(basis.source)}: {summary(basis)}.\n",
             f"{held_out_markdown(basis.held_out)} **Verdict:** {markdown_text(verdict(basis))}.\n",
-            *(f"| {' | '.join(map(markdown_text, row))} |" for row in rows),
+            markdown_table(HEADERS, rows, "llrl"),
         ]
     )

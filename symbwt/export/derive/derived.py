@@ -3,14 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symbwt.banks.conventions import (
-    Matching,
-    check_size,
-    check_taps,
-    definite_matching,
-    fixed_matching,
-    most_inverted_taps,
-)
+from symbwt.banks.conventions import Matching, definite_matching, fixed_matching, most_inverted_taps
+from symbwt.core.checks import check_size, check_taps
 from symbwt.export.derive import catalogue
 from symbwt.export.derive.standalone import solver_files
 from symbwt.export.latex.note import note_files

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from symbwt.core.errors import SymbwtError
-from symbwt.data.readers.paths import PathLike, as_path
+from symbwt.core.paths import PathLike, as_path
 
 PACKAGE = Path(__file__).resolve().parents[2]
 

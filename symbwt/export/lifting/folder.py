@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from symbwt.data.readers.paths import PathLike
+from symbwt.core.paths import PathLike
 from symbwt.design.lifting.scheme import LiftingScheme, ladder_of
 from symbwt.design.lifting.steps import band_filters
 from symbwt.export.atomic import write_folder

@@ -8,6 +8,7 @@ from symbwt.design.lifting.steps import STABLE_GROWTH
 from symbwt.export.latex.formulas import formula
 from symbwt.export.lifting.shown import ROOT, shown, transfer_functions
 from symbwt.export.printers.escape import markdown_text
+from symbwt.export.tables import markdown_table
 
 # Tables' own errors leak less than this.
 _NO_LEAK = 1e-10
@@ -49,16 +50,14 @@ def scheme_markdown(scheme: LiftingScheme) -> str:
         f"{band} band, from {o.channel}"
         for band, o in zip(("low", "high"), ladder.outputs, strict=True)
     ]
-    lines = [
-        f"**Lifting steps** of {markdown_text(scheme.name)}. A predict adds to the odd samples, an "
-        "update to the even ones, and $z$ advances a channel by one.",
-        "",
-        "| | |\n|:--|:--|",
-        *(
-            f"| {role} | ${left} = {right}$ |"
-            for role, (left, right) in zip(roles, transfer_functions(ladder), strict=True)
-        ),
-        *(f"| where | ${formula(polynomial)} = 0$, ${ROOT} = {r.n(15)}$ |" for r in roots),
-        *(f"| {label} | {markdown_text(text)} |" for label, text in figures(scheme).items()),
+    formulas = zip(roles, transfer_functions(ladder), strict=True)
+    rows = [
+        *((role, f"${left} = {right}$") for role, (left, right) in formulas),
+        *(("where", f"${formula(polynomial)} = 0$, ${ROOT} = {r.n(15)}$") for r in roots),
+        *((label, markdown_text(text)) for label, text in figures(scheme).items()),
     ]
-    return "\n".join(lines)
+    return (
+        f"**Lifting steps** of {markdown_text(scheme.name)}. A predict adds to the odd samples, an "
+        "update to the even ones, and $z$ advances a channel by one.\n\n"
+        + markdown_table(["", ""], rows, "ll")
+    )

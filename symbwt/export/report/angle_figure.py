@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from symbwt.banks.lattice import alpha_of
 from symbwt.core.arrays import FloatArray
 from symbwt.export.report import style
-from symbwt.export.report.landscape import FLAT, Landscape, gain_summits
+from symbwt.export.report.landscape import FLAT, Landscape, gain_maxima
 from symbwt.export.report.subject import Subject
 
 _MARK: dict[str, Any] = {"linestyle": "none", "markeredgecolor": "black", "markeredgewidth": 0.6}
@@ -54,12 +54,12 @@ def angle_figure(subject: Subject, land: Landscape) -> tuple[Figure, str]:
         marked = f" The error is marked at {which} stationary points{subject.among}."
     quantities = [_Quantity("error", land.error, np.min, "Blues_r", points | own)]
     if subject.surface and land.gain is not None:
-        summits = list(gain_summits(subject.surface, land.grid, land.gain)) if land.is_whole else []
-        if summits:
+        maxima = list(gain_maxima(subject.surface, land.grid, land.gain)) if land.is_whole else []
+        if maxima:
             freely = ", whatever their moments" * bool(subject.among)
             marked += f" The gain is marked at the maxima that ascents reached{freely}."
         label = f"{'block' if subject.design.objective == 'block' else 'subband'} gain (dB)"
-        quantities.append(_Quantity(label, land.gain, np.max, "Greens", {"maximum": summits} | own))
+        quantities.append(_Quantity(label, land.gain, np.max, "Greens", {"maximum": maxima} | own))
     draw = _sections if not land.is_whole else _curves if land.error.ndim == 1 else _maps
     figure, how = draw(subject, land.grid, quantities)
     lines = {line.get_label(): line for axes in figure.axes for line in axes.lines}

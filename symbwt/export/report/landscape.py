@@ -54,7 +54,7 @@ def landscape(design: Design, surface: GainSurface | None) -> Landscape:
     return Landscape(False, grid, *_values(design, surface, angles, grid, [1]))
 
 
-def gain_summits(surface: GainSurface, grid: FloatArray, gain: FloatArray) -> FloatArray:
+def gain_maxima(surface: GainSurface, grid: FloatArray, gain: FloatArray) -> FloatArray:
     """The angles of the maxima that are reached by ascent from the peaks of a whole landscape."""
     from scipy.ndimage import maximum_filter
 
@@ -69,8 +69,8 @@ def gain_summits(surface: GainSurface, grid: FloatArray, gain: FloatArray) -> Fl
         return -values, -slopes
 
     # The grid holds lines of symmetry, on which an ascent could stop at a saddle.
-    summits = wrap(minimise(descent, grid[highest] + grid[1] / 3, slope=1e-7)[0])
-    return np.asarray(summits[np.unique(summits.round(3), axis=0, return_index=True)[1]])
+    maxima = wrap(minimise(descent, grid[highest] + grid[1] / 3, slope=1e-7)[0])
+    return np.asarray(maxima[np.unique(maxima.round(3), axis=0, return_index=True)[1]])
 
 
 def _values(

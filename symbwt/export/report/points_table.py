@@ -7,8 +7,9 @@ import numpy as np
 from symbwt.banks.gain import decibels
 from symbwt.design.inversion.points import StationaryPoint, StationaryPoints
 from symbwt.export.printers.escape import latex_text
-from symbwt.export.report.setting import fixed, tabular
+from symbwt.export.report.setting import fixed
 from symbwt.export.report.subject import Subject
+from symbwt.export.tables import latex_tabular
 
 # A longer list is set in two halves, side by side, so that it fits under the figure.
 _UNFOLDED_ROWS = 12
@@ -29,7 +30,7 @@ def points_table(subject: Subject, solved: StationaryPoints) -> str:
     return (
         "\\makeatletter\\def\\@captype{table}\\makeatother\\medskip\n"
         f"\\caption{{{_caption(subject, solved)}}}\\label{{tab:points}}\\smallskip\n"
-        f"{size}\n{tabular(columns, headers, rows)}"
+        f"{size}\n{latex_tabular(columns, headers, rows)}"
     )
 
 

@@ -1,12 +1,10 @@
-"""Numbers, names and tables, set in LaTeX."""
+"""Numbers and names, set in LaTeX."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
 
 from symbwt.export.printers.escape import latex_text
 
-_UNBROKEN_ROWS = 26
 _UNBROKEN_CHARACTERS = 8
 
 
@@ -40,24 +38,3 @@ def name(text: str) -> str:
 
 def _with_spaces(text: str) -> str:
     return latex_text(text).replace(" ", "\\ ")
-
-
-def table(columns: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    """A centred table in the running text. A long one goes on over the page."""
-    if len(rows) <= _UNBROKEN_ROWS:
-        return f"\\begin{{center}}\\small\n{tabular(columns, headers, rows)}\\end{{center}}\n"
-    body = f"{_head(headers)}\\endhead\n\\bottomrule\n\\endfoot\n{_lines(rows)}"
-    return f"{{\\small\n\\begin{{longtable}}{{{columns}}}\n{body}\\end{{longtable}}}}\n"
-
-
-def tabular(columns: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    body = f"{_head(headers)}{_lines(rows)}\\bottomrule\n"
-    return f"\\begin{{tabular}}{{{columns}}}\n{body}\\end{{tabular}}\n"
-
-
-def _head(headers: Sequence[str]) -> str:
-    return f"\\toprule\n{_lines([headers])}\\midrule\n"
-
-
-def _lines(rows: Iterable[Sequence[str]]) -> str:
-    return "".join(" & ".join(row) + " \\\\\n" for row in rows)

@@ -14,8 +14,9 @@ from symbwt.export.printers.escape import latex_text
 from symbwt.export.report import worked
 from symbwt.export.report.figures import Plate
 from symbwt.export.report.points_table import points_table
-from symbwt.export.report.setting import fixed, name, number, scientific, table
+from symbwt.export.report.setting import fixed, name, number, scientific
 from symbwt.export.report.subject import Subject
+from symbwt.export.tables import latex_table, latex_tabular
 from symbwt.generated import gain_rule
 
 _LABELS = "design"
@@ -105,12 +106,8 @@ def _held_out(design: Design, trial: HeldOut) -> str:
 
 
 def _summary(subject: Subject) -> str:
-    rows = "".join(f"{label} & {text} \\\\\n" for label, text in _facts(subject))
     columns = r"@{}l>{\raggedright\arraybackslash}p{0.76\linewidth}@{}"
-    return (
-        f"\\begin{{center}}\n\\begin{{tabular}}{{{columns}}}\n\\toprule\n{rows}\\bottomrule\n"
-        "\\end{tabular}\n\\end{center}\n"
-    )
+    return f"\\begin{{center}}\n{latex_tabular(columns, (), _facts(subject))}\\end{{center}}\n"
 
 
 def _comparison(subject: Subject) -> str:
@@ -132,7 +129,7 @@ def _comparison(subject: Subject) -> str:
     text += " This design is in bold."
     if any(row.capped for row in subject.table):
         text += " A star marks a gain that is unbounded, since a band has no variance, and capped."
-    return _paragraph(text) + table("l" + "r" * (len(HEADERS) - 1), HEADERS, rows)
+    return _paragraph(text) + latex_table("l" + "r" * (len(HEADERS) - 1), HEADERS, rows)
 
 
 def _cell(text: str) -> str:
@@ -149,7 +146,7 @@ def _taps(design: Design) -> str:
         [str(k), *(f"${fixed(tap, 15)}$" for tap in pair)]
         for k, pair in enumerate(zip(design.lowpass, design.highpass, strict=True))
     ]
-    return _paragraph(text) + table("rrr", ["$k$", "$h_k$", "$g_k$"], rows)
+    return _paragraph(text) + latex_table("rrr", ["$k$", "$h_k$", "$g_k$"], rows)
 
 
 def _bands(subject: Subject) -> str:
@@ -176,7 +173,7 @@ def _bands(subject: Subject) -> str:
         "A band is named by its path through the tree, first stage first."
         + " Only its coefficients that touch no end count." * (design.boundary == "interior")
     )
-    return opening + table("l" + "r" * (len(headers) - 1), headers, rows) + _paragraph(text)
+    return opening + latex_table("l" + "r" * (len(headers) - 1), headers, rows) + _paragraph(text)
 
 
 def _pairs(variances: Iterable[float], terms: Iterable[float]) -> list[str]:

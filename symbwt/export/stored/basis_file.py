@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from symbwt.banks.conventions import check_taps
 from symbwt.banks.lattice import lattice_filter
 from symbwt.core.arrays import FloatArray
+from symbwt.core.checks import check_taps
 from symbwt.core.errors import SymbwtError
-from symbwt.data.readers.paths import PathLike
+from symbwt.core.paths import PathLike
 from symbwt.design.sparse.basis import MAX_TAPS, Basis, HeldOutSnr, check_levels
 from symbwt.design.sparse.cost import check_keep
 from symbwt.export.atomic import write_file

@@ -6,12 +6,13 @@ from typing import Any, get_args
 
 import numpy as np
 
-from symbwt.banks.conventions import Matching, check_size, check_taps
+from symbwt.banks.conventions import Matching
 from symbwt.banks.lattice import highpass, lattice_filter
 from symbwt.banks.tree import Tree
-from symbwt.core.errors import SymbwtError, check_choice
+from symbwt.core.checks import check_choice, check_size, check_taps
+from symbwt.core.errors import SymbwtError
+from symbwt.core.paths import PathLike, as_path
 from symbwt.data.lines import Axis
-from symbwt.data.readers.paths import PathLike, as_path
 from symbwt.design.request import MAX_SIZE, Method, Objective, most_taps
 from symbwt.design.result import Design, HeldOut
 from symbwt.export.atomic import write_file

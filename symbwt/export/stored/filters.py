@@ -12,10 +12,10 @@ import pywt
 from symbwt.banks.bank import FilterBank
 from symbwt.banks.pairs import MAX_TAPS, alternated
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, listed
+from symbwt.core.paths import PathLike, as_path
 from symbwt.data.readers.matrices import Taps, read_filters
 from symbwt.data.readers.options import DEFAULTS, ReadOptions
-from symbwt.data.readers.paths import PathLike, as_path, listed
 from symbwt.design.lifting.factor import cdf_scheme
 from symbwt.design.result import Design
 from symbwt.export.stored.decimals import is_single_precision, unit_of

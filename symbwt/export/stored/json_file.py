@@ -10,7 +10,7 @@ import numpy as np
 
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError
-from symbwt.data.readers.paths import PathLike
+from symbwt.core.paths import PathLike
 from symbwt.export.atomic import write_file
 
 Stored = TypeVar("Stored")

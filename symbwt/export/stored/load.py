@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from symbwt.core.errors import SymbwtError
-from symbwt.data.readers.paths import PathLike, as_path
+from symbwt.core.paths import PathLike, as_path
 from symbwt.export.stored import basis_file, design_file
 from symbwt.export.stored.json_file import read_record
 

@@ -9,7 +9,7 @@ from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError
 from symbwt.core.optional import flint
 from symbwt.core.progress import tracked
-from symbwt.optimise.local import Climbers, unconstrained, zero_set
+from symbwt.optimise.local import Ascents, unconstrained, zero_set
 from symbwt.optimise.straight_line import Gate, Layers
 from symbwt.problem.expansion import lattice_balls
 from symbwt.problem.findings import Candidate, Findings, Instance
@@ -58,12 +58,12 @@ def by_search(instance: Instance) -> Findings:
         values, slopes = in_angles(angles, slice(1, None))
         return values / units[1:], slopes / units[1:, None]
 
-    climbers = Climbers(height, zero_set(misses) if constraints else unconstrained, starts)
+    ascents = Ascents(height, zero_set(misses) if constraints else unconstrained, starts)
     for steps, share in tracked(_ROUNDS, "searching"):
-        climbers.advance(steps, 1e-22).keep(max(int(share * count), 4))
+        ascents.advance(steps, 1e-22).keep(max(int(share * count), 4))
 
-    order = np.argsort(-climbers.values, kind="stable")[: max(count // 8, 4)]
-    ends = wrap(climbers.points[order[np.isfinite(climbers.values[order])]])
+    order = np.argsort(-ascents.values, kind="stable")[: max(count // 8, 4)]
+    ends = wrap(ascents.points[order[np.isfinite(ascents.values[order])]])
     filters = lattice_filter(ends)
     is_repeat = np.tril(np.abs(filters[:, None] - filters).max(axis=2) < _SAME_FILTER, -1).any(
         axis=1

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from mpmath import iv
 
-from symbwt.certify.subdivision.series import ROUNDOFF, TURN, Series
+from symbwt.certify.subdivision.series import TURN, Series
 from symbwt.certify.subdivision.torus import MARGIN, least
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
+from symbwt.core.rounding import ROUNDOFF
 from symbwt.problem.constants import Ball
 from symbwt.problem.expansion import TooLargeError, lattice_balls
 from symbwt.problem.findings import NEGLIGIBLE, Candidate, Findings, Instance, nothing_meets

@@ -1,6 +1,7 @@
 """The derivation of an inversion, at the size, length and matching that the user chooses."""
 
-from symbwt.banks.conventions import Matching, check_size, check_taps, definite_matching
+from symbwt.banks.conventions import Matching, definite_matching
+from symbwt.core.checks import check_size, check_taps
 from symbwt.problem.shipped.inversion4 import MOST_TAPS, inversion4_derivation
 from symbwt.symbolic.derivation import Derivation
 from symbwt.symbolic.notes.chained import chained_derivation

@@ -6,7 +6,8 @@ from itertools import product
 import sympy as sp
 from sympy.polys.rings import ring
 
-from symbwt.banks.conventions import Matching, check_size
+from symbwt.banks.conventions import Matching
+from symbwt.core.checks import check_size
 from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Check, Derivation
 from symbwt.symbolic.notes.any_length8 import add_size8_steps

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from numbers import Integral
 
 import sympy as sp
 
-from symbwt.core.errors import SymbwtError, check_choice
+from symbwt.core.checks import check_choice, check_count
 from symbwt.symbolic.derivation import Check, Derivation
 
 _X = sp.Symbol("x", real=True)
@@ -79,8 +78,8 @@ def cdf_filters(
     0.852698679009403419311799910580
     """
     check_choice("name", name, list(_UNKNOWNS))
-    if digits is not None and (not isinstance(digits, Integral) or digits < 1):
-        raise SymbwtError(f"digits must be a whole number, 1 or more, not {digits!r}")
+    if digits is not None:
+        check_count("digits", digits)
     solved = _solved(name)
     low, high = _responses(solved.coefficients)
     pair = []

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import product
-from numbers import Integral
 from typing import Any
 
 import sympy as sp
 from mpmath import mp
 
+from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError
 from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Check, Derivation
@@ -31,16 +31,16 @@ def daubechies_filters(moments: int, digits: int | None = None) -> list[sp.Immut
     >>> [taps[0] for taps in daubechies_filters(4, digits=20)[:2]]  # db4, and sym4 reversed
     [0.23037781330889650086, -0.075765714789502213228]
     """
-    most = _MOST_EXACT if digits is None else _MOST_MOMENTS
-    if not isinstance(moments, Integral) or not 1 <= moments <= most:
-        hint = f", or up to {_MOST_MOMENTS} with digits" * (digits is None)
-        raise SymbwtError(f"moments must be a whole number from 1 to {most}{hint}, not {moments!r}")
+    if check_count("moments", moments, 1, _MOST_MOMENTS) > _MOST_EXACT and digits is None:
+        raise SymbwtError(
+            f"in radicals, moments must be a whole number from 1 to {_MOST_EXACT}, not {moments}; "
+            f"give digits for up to {_MOST_MOMENTS}"
+        )
     if digits is None:
         return [
             taps.applyfunc(sp.together) / sp.sqrt(2) for taps in _eliminate(int(moments)).solutions
         ]
-    if not isinstance(digits, Integral) or digits < 1:
-        raise SymbwtError(f"digits must be a whole number, 1 or more, not {digits!r}")
+    check_count("digits", digits)
     with mp.workdps(int(digits) + 10 + 3 * int(moments)):
         filters = sorted(_spectral_factors(int(moments)), key=_energy_centre)
         return [

@@ -143,7 +143,7 @@ def test_rounding_does_not_give_a_flat_gain_a_maximum():
 def test_stock_wavelets_climb_the_exact_gain_where_the_ends_prevail(monkeypatch):
     statistics = survey(signals()["ECG"], design_tree(32, 32, "dyadic", "symmetric")).statistics
     search = replace(subband_search(statistics, 1), factors_tie=True)
-    monkeypatch.setattr(Search, "summits", np.zeros((0, 32)))
+    monkeypatch.setattr(Search, "maxima", np.zeros((0, 32)))
     # The whole search of release 0.1.0 stopped at 18.69 or 18.76 dB, as rounding would have it.
     assert decibels(statistics.gain(lattice_filter(search.best_angles()))) > 18.8
 

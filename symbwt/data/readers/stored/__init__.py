@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, listed
 from symbwt.data.readers.columns import is_axis
 from symbwt.data.readers.formats import decoding
 from symbwt.data.readers.options import ReadOptions
-from symbwt.data.readers.paths import listed
 from symbwt.data.readers.stored.numpy_files import npy_array, npz_variables
 from symbwt.data.readers.stored.variable import (
     Variable,

@@ -4,10 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, listed, warn
 from symbwt.data.readers.columns import chosen_positions, column_label
 from symbwt.data.readers.options import ReadOptions
-from symbwt.data.readers.paths import listed
 from symbwt.data.readers.text.dialect import Dialect, Kind
 from symbwt.data.readers.text.lines import LONG_RUN, Line, is_comment, main_run
 from symbwt.data.readers.text.shape import Row, Shape, are_units, wording

@@ -12,9 +12,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, listed, warn
 from symbwt.data.readers.options import ReadOptions
-from symbwt.data.readers.paths import listed
 from symbwt.data.readers.text.block_parser import BlockParser
 from symbwt.data.readers.text.dialect import Kind
 from symbwt.data.readers.text.header import Header

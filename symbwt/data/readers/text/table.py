@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, listed, warn
 from symbwt.data.readers.columns import Series
 from symbwt.data.readers.options import ReadOptions
-from symbwt.data.readers.paths import listed
 from symbwt.data.readers.text.detection import detect_dialect
 from symbwt.data.readers.text.dialect import Dialect
 from symbwt.data.readers.text.header import Header
