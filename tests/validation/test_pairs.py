@@ -7,8 +7,8 @@ import pywt
 from mpmath import mp
 from scipy.signal import freqz
 
+from symbwt.banks.regularity import sobolev_exponent
 from symbwt.symbolic.notes.cdf import cdf_filters
-from symbwt.validation.quality import sobolev_exponent
 
 NINE, SEVEN = (np.trim_zeros(np.array(side)) for side in pywt.Wavelet("bior4.4").filter_bank[::2])
 SIDES = ("dec_lo", "dec_hi", "rec_lo", "rec_hi")
@@ -46,7 +46,7 @@ def test_every_stock_pair_passes_with_its_moments(cli):
 
 def test_sobolev_exponents_of_daubechies_and_of_splines(cli):
     expected = [0.5, 1, 1.4150, 1.7756, 2.0968, 2.3884, 2.6587, 2.9147, 3.1617, 3.4027]
-    found = [sobolev_exponent(np.array(pywt.Wavelet(f"db{n}").rec_lo), n) for n in range(1, 11)]
+    found = [sobolev_exponent(np.array(pywt.Wavelet(f"db{n}").rec_lo), n)[0] for n in range(1, 11)]
     assert found == pytest.approx(expected, abs=5e-5)
     assert cli("validate", "db4", "--json").json["filters"][0]["sobolev"] == found[3]
     assert cli("validate", "bior3.5", "--json").json["filters"][1]["sobolev"] == pytest.approx(2.5)
@@ -64,7 +64,7 @@ def test_the_sobolev_exponent_of_a_long_filter_is_that_of_its_exact_polynomial()
         squared(angles / 2)[:, None] * waves[1] + squared(angles / 2 + np.pi)[:, None] * waves[2]
     )
     radius = np.abs(np.linalg.eigvals(np.linalg.solve(waves[0], applied))).max()
-    found = sobolev_exponent(np.array(pywt.Wavelet("db38").rec_lo), n)
+    found = sobolev_exponent(np.array(pywt.Wavelet("db38").rec_lo), n)[0]
     assert found == pytest.approx(n - np.log2(radius) / 2, abs=1e-4)
 
 
