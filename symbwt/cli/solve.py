@@ -9,6 +9,7 @@ import click
 from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
 from symbwt.cli.reading import model_or_recordings, table_options
 from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.precision import mpmath_digits
 
 if TYPE_CHECKING:
     from symbwt.data.readers.options import ReadOptions
@@ -98,14 +99,15 @@ def _record(found: StationaryPoints) -> dict[str, Any]:
         }
 
     lists = {name: list(map(of_point, getattr(found, name))) for name in ("points", "degenerate")}
-    return vars(found) | lists | {"margin": found.margin}
+    public = {name: value for name, value in vars(found).items() if not name.startswith("_")}
+    return public | lists | {"margin": found.margin}
 
 
 def _in_decimals(precise: PrecisePoint) -> dict[str, Any]:
     from mpmath import mp
 
     def text(value: Any) -> str:
-        with mp.workdps(precise.digits + 320):
+        with mpmath_digits(precise.digits + 320):
             scaled = int(mp.nint(value * 10**precise.digits))
         whole, fraction = divmod(abs(scaled), 10**precise.digits)
         return f"{'-' * (scaled < 0)}{whole}.{fraction:0{precise.digits}d}"

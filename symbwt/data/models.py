@@ -1,5 +1,6 @@
 """Stationary signal models, which stand in for data."""
 
+import re
 from dataclasses import dataclass
 from numbers import Real
 
@@ -112,3 +113,12 @@ def _predictor(values: FloatArray) -> FloatArray:
             )
         predictor = np.append(predictor - reflection * predictor[::-1], reflection)
     return predictor
+
+
+def names_model(source: str) -> bool:
+    """Whether this is what ``str`` makes of a model."""
+    return bool(re.fullmatch(r"AR\(1\), rho = \S+|an autocorrelation of \d+ lags", source))
+
+
+# Where a gain is needed and no data is given.
+DEFAULT_MODEL = AR1(0.95)

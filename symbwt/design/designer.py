@@ -71,8 +71,9 @@ def design(
     pick
         Which minimum the method "invert" takes: that of least "error" or of largest "gain".
     certify
-        Prove that no bank of this length gains 1e-4 dB more, with all rounding bounded, and return
-        a better bank if the proof meets one. It goes up to size 8 and 8 taps, and takes seconds.
+        Prove that no bank of this length with these vanishing moments gains 1e-4 dB more, with all
+        rounding bounded, and return a better bank if the proof meets one. It goes up to size 8 and
+        8 taps, and takes seconds.
         Where it gives up, ``bound`` and ``reason`` give the gap that is left. The method "invert"
         proves what it can in any case.
     keep

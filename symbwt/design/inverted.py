@@ -6,6 +6,7 @@ from symbwt.certify.proof import rounded_up
 from symbwt.core.errors import warn
 from symbwt.data.klt import TIE_WARNING
 from symbwt.data.statistics.second_moments import Statistics
+from symbwt.design.claim import PICKED, with_moments
 from symbwt.design.inversion.all_points import EVERY_BANK_TIES
 from symbwt.design.inversion.gain_data import first_highest, statistics_of
 from symbwt.design.inversion.nearest import nearest_bank
@@ -32,7 +33,7 @@ def inverted_bank(found: Survey, request: Request) -> Choice:
     rivals = [nearest.points[place] for place in (0, *nearest.tied)]
     proved, reason = nearest.proved, _reason(nearest, request.moments)
     if nearest.reason == EVERY_BANK_TIES:
-        reason = "every bank has the same error"
+        reason = f"every bank {with_moments(request.moments)} has the same error"
         if tree.size > 2:
             warn(
                 f"{found.source}: every bank is equally far from the KLT under this matching, as "
@@ -42,20 +43,20 @@ def inverted_bank(found: Survey, request: Request) -> Choice:
     elif request.pick == "gain":
         rivals += nearest.minima
         proved = nearest.complete
-        reason = f"the largest gain among {'all' if proved else 'the known'} minima of the error"
+        reason = f"{PICKED} {'all' if proved else 'the known'} minima of the error"
     point = rivals[0]
     if len(rivals) > 1:
         point = rivals[first_highest(np.log([found.gain(each.lowpass) for each in rivals]))]
     # Designs that were proved before bounds existed keep the file format that they had.
     needless = proved and request.moments == 1 and tree.taps in (2, tree.size) and tree.taps <= 8
-    bound = None if needless else nearest.bound
+    bound = None if needless and not reason.startswith(PICKED) else nearest.bound
     return Choice(point.angles, proved, reason, matching=point.matching, bound=bound)
 
 
 def _reason(nearest: StationaryPoints, moments: int) -> str:
     reason = nearest.reason
     if nearest.proved:
-        rivals = f"bank with {moments} moments" if moments > 1 else "bank"
+        rivals = f"bank of {len(nearest.best.lowpass)} taps {with_moments(moments)}"
         reason = f"no {rivals} has less error, within {rounded_up(nearest.margin or 0)}"
         if nearest.reason.startswith("the minima"):
             reason += f"; {nearest.reason}"

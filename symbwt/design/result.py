@@ -10,9 +10,10 @@ from symbwt.banks.bank import FilterBank, orthogonal_bank
 from symbwt.banks.bwt import bwt_matrix
 from symbwt.banks.conventions import Matching
 from symbwt.banks.lattice import alpha_of, highpass
-from symbwt.certify.proof import Proof, orthogonal_family
+from symbwt.certify.proof import Proof
 from symbwt.core.arrays import FloatArray
 from symbwt.core.paths import PathLike
+from symbwt.design.claim import design_proof
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,7 +61,8 @@ class Design:
     variances : dict
         By axis, the band variances behind `gain`, in tree order.
     proved, reason : bool, str
-        Whether it is proved that no bank does better, and a sentence on what was done.
+        Whether it is proved that no bank of this length with these vanishing moments does better,
+        and a sentence on what was done. `proof` states the claim in full.
     held_out : HeldOut or None
         None for a model, for ``method="invert"``, and for too little data.
     source : str
@@ -68,8 +70,9 @@ class Design:
     size, method, axis, tree, boundary, objective, moments
         The arguments of `design`.
     bound : float or None
-        What no bank of this length can beat, if that was proved: an upper bound on the linear gain
-        that was maximised or, for ``method="invert"``, a lower bound on `error`.
+        What no such bank can beat: an upper bound on the linear gain that was maximised or, for
+        ``method="invert"``, a lower bound on `error`. Short designs that are proved without asking
+        leave it out, so that every release opens their files; ``proof.bound`` has it always.
     keep : float or None
         The share of the coefficients that the objective "sparsity" keeps; None for the others.
     """
@@ -103,18 +106,7 @@ class Design:
     @cached_property
     def proof(self) -> Proof:
         """What is proved of the linear gain that was maximised, or of the least `error`."""
-        gain = self.block_gain if self.objective == "block" else self.gain
-        value = self.error if self.method == "invert" else gain
-        verdict = "is proved" if self.proved else "is not proved"
-        return Proof(
-            proved=self.proved,
-            bound=self.bound,
-            gap=None if self.bound is None else abs(self.bound - value),
-            method=self.method,
-            reason=self.reason,
-            _claim=f"This {verdict} the best {orthogonal_family(self.taps, self.moments)} for "
-            f'{self.source}, by the goal "{self.goal}" at size {self.size}: {self.reason}',
-        )
+        return design_proof(self)
 
     @property
     def goal(self) -> str:

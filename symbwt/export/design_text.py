@@ -1,6 +1,7 @@
 """A design as the Markdown that Jupyter shows."""
 
 from symbwt.banks.gain import decibels
+from symbwt.design.claim import with_moments
 from symbwt.design.gain.table import gain_text
 from symbwt.design.result import Design
 from symbwt.export.printers.escape import markdown_text
@@ -15,7 +16,7 @@ def design_markdown(design: Design) -> str:
     angles += [] if design.alpha is None else [rf"$\alpha = {design.alpha:.6f}$"]
     lines = [
         f"**An orthogonal bank of {design.taps} taps** for {markdown_text(design.source)}: "
-        f"{design.goal} at size {design.size}. {proof}.",
+        f"{design.goal} at size {design.size}, {with_moments(design.moments)}. {proof}.",
         "",
         markdown_table(["subband gain", "block gain", "error"], [[*gains, f"{design.error:.4f}"]]),
         "",

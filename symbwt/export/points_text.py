@@ -3,6 +3,7 @@
 import math
 
 from symbwt.certify.proof import rounded_up
+from symbwt.design.claim import with_moments
 from symbwt.design.inversion.all_points import EVERY_BANK_TIES
 from symbwt.design.inversion.points import StationaryPoint, StationaryPoints, describe_shorter
 from symbwt.export.printers.escape import markdown_text
@@ -20,13 +21,16 @@ def labelled(found: StationaryPoints) -> list[tuple[str, StationaryPoint]]:
 
 def verdicts(found: StationaryPoints) -> dict[str, str]:
     """What was done and what is proved, by label."""
-    minimum = "point 1 is not proved global"
+    among = f"among the banks of {len(found.best.lowpass)} taps {with_moments(1)}"
+    minimum = f"point 1 is not proved global {among}"
     if found.proved:
-        minimum = f"point 1 is proved global, within {rounded_up(found.margin or 0)} of error"
+        minimum = (
+            f"point 1 is proved global {among}, within {rounded_up(found.margin or 0)} of error"
+        )
     elif found.reason == EVERY_BANK_TIES:
         minimum = "no point stands out"
     elif found.bound is not None:
-        minimum += f"; no bank has an error below {math.floor(found.bound * 1e6) / 1e6:.6f}"
+        minimum += f"; none has an error below {math.floor(found.bound * 1e6) / 1e6:.6f}"
     if found.tied:
         numbers = ", ".join(str(place + 1) for place in found.tied)
         others = f"points {numbers} tie" if len(found.tied) > 1 else f"point {numbers} ties"

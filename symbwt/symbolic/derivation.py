@@ -10,6 +10,7 @@ import sympy as sp
 
 from symbwt import export
 from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.precision import PRECISION
 
 _GUARD_BITS = 32
 
@@ -226,12 +227,13 @@ class Derivation:
         bits = max((number._prec for number in floats), default=53)
         known = {key: _at_precision(value, bits + _GUARD_BITS) for key, value in known.items()}
         digits = mpmath.libmp.prec_to_dps(bits + _GUARD_BITS)
-        for symbol, expression in self._definitions.items():
-            if symbol not in known:
-                value = expression.xreplace(known)
-                known[symbol] = value.evalf(digits) if value.has(sp.Float) else value
-        result = wanted.xreplace(known)
-        return _at_precision(result, bits) if floats else result
+        with PRECISION:
+            for symbol, expression in self._definitions.items():
+                if symbol not in known:
+                    value = expression.xreplace(known)
+                    known[symbol] = value.evalf(digits) if value.has(sp.Float) else value
+            result = wanted.xreplace(known)
+            return _at_precision(result, bits) if floats else result
 
     def _by_symbol(self, values: Mapping[Any, Any], wanted: sp.Basic) -> dict[sp.Basic, sp.Basic]:
         """The values, keyed by this derivation's own symbols of the same names."""

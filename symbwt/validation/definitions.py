@@ -10,6 +10,7 @@ from mpmath import mp
 from symbwt.banks.bwt import KERNELS, bwt_pullback
 from symbwt.banks.conventions import fixed_matching
 from symbwt.banks.lattice import lattice_filter, lattice_jacobian
+from symbwt.core.precision import mpmath_digits
 from symbwt.data.models import AR1
 from symbwt.design.request import design_tree
 from symbwt.design.survey import survey
@@ -38,7 +39,7 @@ def checks() -> Iterator[Check]:
         "the subband gain's gradient against numerical derivatives": _gain_gradient,
     }
     for name, deviation in comparisons.items():
-        with mp.workdps(DIGITS):
+        with mpmath_digits(DIGITS):
             check = measured(name, 1e-12, deviation)
         yield check
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from mpmath import mp
 
 from symbwt import generated
+from symbwt.core.precision import mpmath_digits
 from symbwt.export.derive import catalogue
 from symbwt.export.printers.python import MPMATH
 from symbwt.symbolic.derivation import Kernel
@@ -47,7 +47,7 @@ def _deviation(module: str, kernel: Kernel, is_precise: bool) -> float:
         return rng.uniform(0.2, 2) if symbol.is_positive else rng.uniform(-2, 2)
 
     deviations = []
-    with mp.workdps(DIGITS):
+    with mpmath_digits(DIGITS):
         for _ in range(_POINTS):
             inputs = [np.vectorize(draw, [float])(_entries(v)) for v in kernel.inputs.values()]
             found = printed(*(map(precise, inputs) if is_precise else inputs))

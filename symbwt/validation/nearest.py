@@ -14,6 +14,7 @@ import numpy as np
 from symbwt.banks.lattice import nearest_angles
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
+from symbwt.core.precision import working_digits
 
 _GUARD_DIGITS = 30
 _MOST_SOLVES = 300
@@ -44,7 +45,7 @@ def nearest_orthogonal(
     """
     wanted = max(digits, 20)
     # The multipliers grow as the outer taps shrink, and those shrink with the length.
-    with flint.ctx.workdps(wanted + _GUARD_DIGITS + 2 * len(taps)):
+    with working_digits(wanted + _GUARD_DIGITS + 2 * len(taps)):
         scale = flint.arb(str(squared_scale)).sqrt()
         given: Any = np.array([(flint.arb(repr(tap)) * scale).mid() for tap in taps.tolist()])
         path = _Path(given, moments)

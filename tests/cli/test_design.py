@@ -59,7 +59,7 @@ def test_options_json_and_the_saved_file_agree_with_the_library(cli, photo, tmp_
 
 def test_certify_states_its_margin_and_its_bound(cli):
     arguments = ("design", "ar1:0.95", "--taps", 6, "--certify")
-    assert "yes: no bank of 6 taps gains 0.0001 dB more" in cli(*arguments).out
+    assert "yes: no bank of 6 taps with a vanishing moment gains 0.0001 dB" in cli(*arguments).out
     shown = cli(*arguments, "--json").json
     assert shown["gain"] < shown["bound"] < 1.0001 * shown["gain"]
 

@@ -61,8 +61,9 @@ double bwt4_nearest_alpha(const double target[16]);
 
 /* ---- Eight taps ---- */
 
-/* The angles, each in [0, pi), of least error over all banks. It needs no starting guess: a bound
- * rules out all but a few small cubes of the angles, and a descent starts in each of those. */
+/* The angles, each in [0, pi), of least error over all banks with a vanishing moment. It needs no
+ * starting guess: a bound rules out all but a few small cubes of the angles, and a descent starts
+ * in each of those. */
 bwt_status bwt8_minimise(const double target[64], double angles[3]);
 
 /* The low-pass taps. */

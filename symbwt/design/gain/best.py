@@ -16,6 +16,7 @@ from symbwt.core.optional import flint
 from symbwt.core.progress import task
 from symbwt.data.statistics.second_moments import Statistics
 from symbwt.data.statistics.surface import GainSurface
+from symbwt.design.claim import with_moments
 from symbwt.design.gain.dominance import dominance
 from symbwt.design.gain.four_taps import prove_maximum
 from symbwt.design.gain.search import Search, subband_search, symmetric_daubechies_angles
@@ -35,7 +36,7 @@ _CHANCE_LEAD = 5.0
 # In dB. The best stock wavelet is picked on the held-out part itself, so small losses are common.
 _MATERIAL_LOSS = 0.1
 _VISIBLE_LOSS = 5e-5
-_ONLY_HAAR = "Haar's is the only bank of two taps"
+_ONLY_HAAR = "Haar's is the only bank of two taps with a vanishing moment"
 
 
 class _Problem:
@@ -70,13 +71,14 @@ class _Problem:
         if tree.taps == 2:
             return Choice(np.zeros(0), True, _ONLY_HAAR)
         if 2 * moments == tree.taps:
-            reason = f"the best of all the banks of {tree.taps} taps with {moments} moments"
+            reason = f"the best of all the banks of {tree.taps} taps {with_moments(moments)}"
             return Choice(self.search().best_angles(), False, reason)
         is_provable = tree.taps == 4 and tree.size <= 4 and flint
         if is_provable and (maxima := prove_maximum(self.surface(4))):
             reason = (
                 f"the highest of all {len(maxima.stationary)} stationary points of the gain; "
-                f"no bank gains {maxima.margin:g} dB more, rounding included"
+                f"no bank of 4 taps {with_moments(1)} gains {maxima.margin:g} dB more, "
+                "rounding included"
             )
             return Choice(self._of_tied(maxima.angles), True, reason)
         search = self.search()
@@ -125,7 +127,7 @@ class _Problem:
             found = bound_gain(self.surface(taps), moments, choice.angles, climb)
         if choice.proved and not found.proved:
             return replace(choice, bound=found.gain)
-        reason = found.reason(f"{taps} taps" + f" with {moments} moments" * (moments > 1))
+        reason = found.reason(f"{taps} taps {with_moments(moments)}")
         return replace(
             choice, angles=found.angles, proved=found.proved, reason=reason, bound=found.gain
         )
@@ -145,7 +147,7 @@ def best_gain_bank(found: Survey, request: Request) -> Choice:
     choice = problem.certified(replace(problem.solve(known), held_out=held_out))
     rival, stock = problem.stock
     if (angles := problem.stock_maximum(choice.angles)) is not None:
-        reason = f"the maximum above {rival.name}, which beats every other bank found"
+        reason = f"the local maximum nearest to {rival.name}, which beats every other bank found"
         longer, choice = choice, problem.certified(Choice(angles, False, reason, held_out))
         if request.prove_gain:
             choice = _with_longer(choice, longer, request.tree.taps)

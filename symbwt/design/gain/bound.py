@@ -47,7 +47,11 @@ class GainBound:
     def reason(self, banks: str) -> str:
         if self.proved:
             return f"no bank of {banks} gains {PROVED_WITHIN:g} dB more, rounding included"
-        cause = "a band is so faint that rounding shows" if self.blurred else "it ran out of boxes"
+        cause = (
+            "a band is so faint that rounding shows"
+            if self.blurred
+            else "it reached its limit of work"
+        )
         if self.gain is None:
             return f"the proof gave up with no bound on the gain, since {cause}"
         # Two digits, and never rounded down.

@@ -16,13 +16,14 @@ import numpy as np
 from symbwt.banks.lattice import wrap
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
+from symbwt.core.precision import working_digits
 from symbwt.data.statistics.surface import GainSurface
 from symbwt.design.gain.variance_series import LOG_PER_DECIBEL, PROVED_WITHIN, variance_series
 
 # Of the rounded polynomials, no α has a log gain this much above that of one returned.
 MARGIN = 1e-12
 
-_BITS = 200
+_DIGITS = 60
 _NOISE = 1e-14
 # In dB, of the data itself. The first that the rounding allows is proved.
 _MARGINS = (1e-8, 1e-6, PROVED_WITHIN)
@@ -67,7 +68,7 @@ def prove_maximum(surface: GainSurface) -> GainMaximum | None:
         factors.append((flint.fmpq(1, len(spectra)), sum(rate * band for rate, band in bands)))
         factors += [(-rate / len(spectra), band) for rate, band in bands]
         errors += zip((band for _, band in bands), slack, strict=True)
-    with flint.ctx.workprec(_BITS):
+    with working_digits(_DIGITS):
         margin = next((each for each in _MARGINS if _outweigh(errors, basis[0][0], each)), None)
         if margin is None:
             return None

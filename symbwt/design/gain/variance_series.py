@@ -15,6 +15,7 @@ import numpy as np
 from symbwt.certify.subdivision.taylor import SeriesStack
 from symbwt.core.arrays import FloatArray, IntArray
 from symbwt.core.optional import flint
+from symbwt.core.precision import working_digits
 from symbwt.core.rounding import ROUNDOFF
 from symbwt.data.statistics.surface import GainSurface
 
@@ -71,6 +72,6 @@ def _node_filters(free: int, nodes: int) -> FloatArray:
             even, odd = [*(x for x, _ in pairs), 0], [0, *(y for _, y in pairs)]
         return [float(tap) for pair in pairs for tap in pair]
 
-    with flint.ctx.workprec(128):
+    with working_digits(40):
         filters = [taps(steps) for steps in product(range(nodes), repeat=free)]
     return np.reshape(filters, (*[nodes] * free, -1))

@@ -1,7 +1,10 @@
 """From a ceiling on the score to a bound on the error, a margin, and ties.
 
-Every decision is taken on the score of a target that is scaled to about 1. The errors themselves
-tie where a target is tiny or huge.
+A BWT matrix B of size N is orthogonal, so its error from a target K is ‖K‖² + N - 2⟨K, B⟩. Only the
+score ⟨K, B⟩ depends on the bank, so a ceiling, an upper bound on it, gives a floor for the error.
+
+Every decision, and the margin, is taken on the score of a target that is scaled to about 1. The
+errors themselves cannot tell banks apart where a target is tiny or huge.
 """
 
 import math
@@ -44,7 +47,7 @@ def scores(points: Sequence[StationaryPoint], target: FloatArray) -> FloatArray:
 
 
 def row_ceiling(unit: FloatArray) -> float:
-    """A ceiling for any bank under any matching: the rows of B have unit length."""
+    """A ceiling for any bank under any matching: a unit row scores at most its target's length."""
     return float(np.linalg.norm(unit, axis=1).sum() * (1 + 4 * len(unit) * ROUNDOFF) + 1e-140)
 
 
@@ -57,11 +60,16 @@ def with_bound(found: StationaryPoints, target: FloatArray, ceiling: float) -> S
 
     heights = scores(found.points, target)
     gap = float(ceiling - heights[0])
-    proved = gap <= tolerance(unit)
+    # Each stage moves a row of B by some taps^1.5 roundoffs at most: those of its taps and sums.
+    taps = len(found.best.lowpass)
+    margin = max(gap, 0) + 8 * math.log2(size) * taps**1.5 * ROUNDOFF * row_ceiling(unit)
+    proved = margin <= tolerance(unit)
     tied = tuple(
         place
         for place, point in enumerate(found.points)
         if place and point.same_filter_as is None
         if heights[0] - heights[place] <= (max(gap, 0) if proved else tolerance(unit) / 100)
     )
-    return replace(found, proved=proved, bound=min(bound, found.best.error), tied=tied)
+    margin = math.nextafter(math.ldexp(margin, 1 + scale_exponent(target)), math.inf)
+    bound = min(bound, found.best.error)
+    return replace(found, proved=proved, bound=bound, tied=tied, _score_margin=margin)

@@ -8,12 +8,10 @@ from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError
 from symbwt.data.lines import Frame, lines_of
-from symbwt.data.models import AR1, Model
+from symbwt.data.models import Model
 from symbwt.data.readers.sources import Recordings
 from symbwt.data.statistics.line_moments import Moments
 from symbwt.data.statistics.second_moments import Statistics
-
-DEFAULT_MODEL = AR1(0.95)
 
 # The moments grow with the square of the span.
 _LONGEST_SPAN = 2048

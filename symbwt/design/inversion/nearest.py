@@ -12,13 +12,14 @@ from symbwt.banks.matching import MovingRule, as_matching
 from symbwt.banks.tree import Tree
 from symbwt.core.arrays import FloatArray
 from symbwt.core.checks import check_size, check_taps
+from symbwt.data.models import DEFAULT_MODEL
 from symbwt.data.statistics.second_moments import Statistics
 from symbwt.design.inversion import realise
 from symbwt.design.inversion.all_points import EVERY_BANK_TIES, NOT_ASKED, all_points
 from symbwt.design.inversion.best_matching import maximise_over_matchings
 from symbwt.design.inversion.bounds import in_units, row_ceiling, scores, tolerance, with_bound
 from symbwt.design.inversion.constrained import constrained_points
-from symbwt.design.inversion.gain_data import DEFAULT_MODEL, statistics_of
+from symbwt.design.inversion.gain_data import statistics_of
 from symbwt.design.inversion.optimum import Optimum, maximise
 from symbwt.design.inversion.points import StationaryPoint, StationaryPoints, point_at, ranked
 from symbwt.design.inversion.search import Rule, searched_minima

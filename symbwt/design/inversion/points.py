@@ -98,14 +98,15 @@ class StationaryPoints:
     complete : bool
         True only when it is proved that each point is stationary and that there is no other.
     proved : bool
-        True only when it is proved that no bank has less error than the first point, by more than
-        `margin`. For an orthogonal target that is at most 1e-9, or 1e-8 at size 64.
+        True only when it is proved that no bank of this length with a vanishing moment has less
+        error than the first point, by more than `margin`. That is then at most 1e-9, or 1e-8 at
+        size 64, times the root-mean-square length of the target's rows.
     reason : str
         Why `complete` is False; empty otherwise.
     path : str
         What gave the points: "closed form", "elimination", "subdivision", "relaxation" or "search".
     bound : float or None
-        Proved, with rounding: no bank of this length has less error. Where the matching moves with
+        Proved, with rounding: no such bank has less error. Where the matching moves with
         the bank, this holds under all matchings. None if no proof was asked for.
     tied : tuple of int
         The positions of other filters in `points` whose error is within the margin of the first.
@@ -123,6 +124,8 @@ class StationaryPoints:
     bound: float | None = None
     tied: tuple[int, ...] = ()
     shorter: FloatArray | None = None
+    # The margin as the scores give it, free of the rounding of the target's own squares.
+    _score_margin: float = np.inf
 
     @property
     def best(self) -> StationaryPoint:
@@ -162,8 +165,11 @@ class StationaryPoints:
 
     @property
     def margin(self) -> float | None:
-        """By how much, at most, some bank's error is below that of the first point."""
-        return None if self.bound is None else self.best.error - self.bound
+        """By how much, at most, some bank's error is below that of the first point.
+
+        It is less than their difference where a huge or tiny target makes error and bound round.
+        """
+        return None if self.bound is None else min(self.best.error - self.bound, self._score_margin)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the points' errors and the bound, or a lone point's frequency responses."""

@@ -4,6 +4,7 @@ import numpy as np
 from mpmath import mp
 from numpy.typing import NDArray
 
+from symbwt.core.precision import mpmath_digits
 from symbwt.design.inversion.all_points import in_fixed_order
 from symbwt.design.inversion.points import PrecisePoint, StationaryPoint
 from symbwt.design.inversion.targets import Target
@@ -19,7 +20,7 @@ def refine(
     points: tuple[StationaryPoint, ...], target: Target, digits: int
 ) -> list[PrecisePoint | None]:
     """Each point to `digits` decimals, or None where it is not a regular stationary point."""
-    with mp.workdps(digits + _GUARD_DIGITS):
+    with mpmath_digits(digits + _GUARD_DIGITS):
         matrix = target.precise()
         return [_newton(point, matrix, digits) for point in points]
 

@@ -10,10 +10,10 @@ from symbwt.core.checks import check_choice, check_count, check_size
 from symbwt.core.errors import SymbwtError
 from symbwt.data.lines import Axis
 from symbwt.data.measures import coding_gain
-from symbwt.data.models import Model
+from symbwt.data.models import DEFAULT_MODEL, Model
 from symbwt.data.readers.sources import recordings
 from symbwt.data.statistics.second_moments import Statistics
-from symbwt.design.inversion.gain_data import DEFAULT_MODEL, statistics_of
+from symbwt.design.inversion.gain_data import statistics_of
 from symbwt.design.inversion.nearest import nearest_bank
 from symbwt.design.inversion.points import StationaryPoint, StationaryPoints
 from symbwt.design.inversion.targets import as_target

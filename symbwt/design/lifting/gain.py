@@ -17,11 +17,10 @@ from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.progress import tracked
 from symbwt.data.lines import TILE_SAMPLES, Frame, Lines, lines_of
-from symbwt.data.models import AR1, Model
+from symbwt.data.models import DEFAULT_MODEL, Model
 from symbwt.data.readers.sources import recordings
 from symbwt.design.lifting.steps import Ladder, Step, band_filters, channel_filters
 
-DEFAULT_MODEL = AR1(0.95)
 _MOST_LEVELS = 10
 _ONE_IN = 4
 _BATCH_POINTS = 1 << 17

@@ -17,9 +17,10 @@ from symbwt.banks.tree import Boundary
 from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.paths import PathLike
+from symbwt.data.models import DEFAULT_MODEL
 from symbwt.design.lifting import steps as ladders
 from symbwt.design.lifting import transform as transforms
-from symbwt.design.lifting.gain import DEFAULT_MODEL, Measured, measure
+from symbwt.design.lifting.gain import Measured, measure
 from symbwt.design.lifting.level import FRACTION_BITS
 from symbwt.design.lifting.quantise import quantised
 from symbwt.design.lifting.steps import Ladder, Output, Step

@@ -6,6 +6,7 @@ import numpy as np
 
 from symbwt import __version__
 from symbwt.banks.gain import FLOOR_WARNING, VARIANCE_FLOOR, decibels, faint_bands
+from symbwt.design.claim import with_moments
 from symbwt.design.gain.table import HEADERS
 from symbwt.design.result import Design, HeldOut
 from symbwt.export.latex.note import prose, set_passages, whole_document
@@ -76,9 +77,8 @@ def _gain(gain: float) -> str:
 
 def _facts(subject: Subject) -> Iterator[tuple[str, str]]:
     design = subject.design
-    moments = f", with {design.moments} vanishing moments" * (design.moments > 1)
     yield "Data", name(design.source)
-    yield "Goal", latex_text(design.goal) + moments
+    yield "Goal", f"{latex_text(design.goal)}, {with_moments(design.moments)}"
     yield "Tree", f"{design.tree}, of size {design.size}, with the {design.boundary} boundary"
     if "columns" in design.variances:
         yield "Along", " and ".join(design.variances)

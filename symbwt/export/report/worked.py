@@ -8,6 +8,7 @@ import sympy as sp
 from symbwt.banks.conventions import identity_matching
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
+from symbwt.core.precision import PRECISION
 from symbwt.design.result import Design
 from symbwt.export.derive import catalogue
 from symbwt.export.derive.derived import Problem
@@ -36,7 +37,8 @@ class Worked:
         self._values = given | dict(zip(named, derivation.evaluate(named, given), strict=True))
 
     def value(self, expression: sp.Basic) -> FloatArray:
-        return np.array(expression.xreplace(self._values).evalf(), dtype=np.float64)
+        with PRECISION:
+            return np.array(expression.xreplace(self._values).evalf(), dtype=np.float64)
 
     def step(self, name: str, text: str, stop: str = ".", formulas: bool = True) -> Passage:
         """A step's equations, each followed by its value; or the values alone."""

@@ -24,6 +24,8 @@ RHO = sp.Symbol("rho", real=True)
 def ar1_derivation() -> Derivation:
     """The 4×4 inversion angle α(ρ), the four-tap gain, and the proof that db2 is its maximum.
 
+    All of it is among the banks with a vanishing moment.
+
     >>> ar1_derivation()["inversion angle"].expression
     atan(2/(rho + 1))/2 + pi/4
     """
@@ -31,12 +33,15 @@ def ar1_derivation() -> Derivation:
         "ar1",
         "Four taps on a first-order autoregressive signal",
         r"A signal has the autocorrelation $\rho^{|k|}$, with $-1 < \rho < 1$. Among the "
-        r"orthogonal banks of four taps, iterated to four bands, find the one whose block "
-        r"transform is nearest to the Karhunen--Lo\`eve transform (KLT) \cite{dogan2011}, and "
-        "the one of largest subband gain.",
-        r"For $\rho > 0$ the nearest bank has the parameter \eqref{inversion angle}, and for "
-        r"$\rho < 0$ all banks are equally near. For every $\rho \ne 0$, the banks of largest gain "
-        r"are Daubechies' db2 \cite{daubechies1988} and its reversal.",
+        r"orthogonal banks of four taps with a vanishing moment, iterated to four bands, find the "
+        r"one whose block transform is nearest to the Karhunen--Lo\`eve transform (KLT) "
+        r"\cite{dogan2011}, and the one of largest subband gain. The vanishing moment says that "
+        "the high-pass filter stops a constant. It is a real restriction: without it, four taps "
+        "can gain more.",
+        r"Among the orthogonal banks of four taps with a vanishing moment, the nearest has the "
+        r"parameter \eqref{inversion angle} for $\rho > 0$, and all are equally near for "
+        r"$\rho < 0$. For every $\rho \ne 0$, those of largest gain among them are Daubechies' "
+        r"db2 \cite{daubechies1988} and its reversal.",
     )
     derivation.section("The bank nearest to the KLT")
     _add_inversion_angle(derivation)

@@ -115,11 +115,13 @@ def _opening(taps: int, spare: int) -> Derivation:
     return Derivation(
         "inversion4" if taps == 4 else f"inversion4_{taps}taps",
         r"The $4 \times 4$ inversion in closed form" + f", for {taps} taps" * (taps != 4),
-        rf"Given a $4 \times 4$ target $K$, find the orthogonal bank of {taps} taps whose block "
-        "transform $B$ is nearest to it, by the sum $e$ of squared differences. This is the block "
+        rf"Given a $4 \times 4$ target $K$, find the orthogonal bank of {taps} taps with a "
+        "vanishing moment whose block transform $B$ is nearest to it, by the sum $e$ of squared "
+        "differences. This is the block "
         r"wavelet transform inversion of Do\u{g}an and Gerek \cite{dogan2011}.",
         r"Let $U$ and $V$ be the sums \eqref{forms} of the target's entries. Unless both are zero, "
-        r"the error is least at just one $\alpha$, the arctangent \eqref{solution}."
+        r"the error of the banks with a vanishing moment is least at just one $\alpha$, the "
+        r"arctangent \eqref{solution}."
         + f" It does not depend on the lattice's {others}, so a whole family of banks ties."
         * bool(spare),
     )

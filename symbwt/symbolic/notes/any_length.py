@@ -30,13 +30,14 @@ def any_length_derivation(matching: Matching) -> Derivation:
         r"whose block wavelet transform $B$ is nearest to it \cite{dogan2011}, and set no limit "
         r"on its length $L$. As $B$ is orthogonal, the error $e = \|K - B\|^2$ is "
         r"$\|K\|^2 + N - 2S$, and it is least where the score $S = \sum K_{rj} B_{rj}$ is largest.",
-        r"Let $N = 2^m \ge 4$. (i) For each $L \bmod N$, the matrix of every bank is fixed by a "
+        r"Let $N = 2^m \ge 4$. (i) For each $L \bmod N$, the matrix of every bank with a "
+        r"vanishing moment is fixed by a "
         r"unit vector $u$ of the plane and $N/4 - 1$ unit vectors $q_k$ of four entries. (ii) "
         r"These form a tree with root $u$. The score is a constant plus one term for each "
         r"vector, which is linear in each vector on the path from the root to that one. (iii) A "
         r"leaf's best value is its coefficient, normalised. (iv) For $N = 8$, the best $u$ is a "
         r"root of a quartic, and a lattice of 16 taps, given by four arctangents, has the least "
-        r"error of all banks whose length is a multiple of 8.",
+        r"error of all such banks whose length is a multiple of 8.",
     )
     derivation.notation[sp.Symbol("B_rj")] = "B_{rj}"
     _add_vectors(derivation)

@@ -7,6 +7,7 @@ from functools import cache
 import sympy as sp
 
 from symbwt.core.checks import check_choice, check_count
+from symbwt.core.precision import PRECISION
 from symbwt.symbolic.derivation import Check, Derivation
 
 _X = sp.Symbol("x", real=True)
@@ -90,7 +91,8 @@ def cdf_filters(
         # Radicals give many digits faster than refining the root's interval does.
         root = solved.eliminant.real_roots()[0] if digits is None else solved.root
         exact = sp.ImmutableMatrix(exact.xreplace({solved.eliminant.gen: root}))
-        pair.append(exact if digits is None else exact.evalf(int(digits)))
+        with PRECISION:
+            pair.append(exact if digits is None else exact.evalf(int(digits)))
     return pair[0], pair[1]
 
 

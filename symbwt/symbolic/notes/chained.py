@@ -26,7 +26,8 @@ def chained_derivation(matching: Matching, taps: int, hessian: bool = True) -> D
     derivation = Derivation(
         f"inversion{size}_{taps}taps",
         rf"The ${size} \times {size}$ inversion error for {taps} taps",
-        f"An orthogonal bank of {taps} taps, iterated in a full tree, defines a block transform "
+        f"An orthogonal bank of {taps} taps with a vanishing moment, iterated in a full tree, "
+        "defines a block transform "
         rf"$B$ of size {size}. We want the error $e = \|K - B\|^2$ against a target $K$ "
         r"\cite{dogan2011} as a function of the lattice angles, in a form that does not grow "
         "exponentially with the taps. A superscript in brackets lists the angles in which a "

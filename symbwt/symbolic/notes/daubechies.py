@@ -10,6 +10,7 @@ from mpmath import mp
 
 from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError
+from symbwt.core.precision import mpmath_digits
 from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Check, Derivation
 from symbwt.symbolic.printed import residuals
@@ -41,7 +42,7 @@ def daubechies_filters(moments: int, digits: int | None = None) -> list[sp.Immut
             taps.applyfunc(sp.together) / sp.sqrt(2) for taps in _eliminate(int(moments)).solutions
         ]
     check_count("digits", digits)
-    with mp.workdps(int(digits) + 10 + 3 * int(moments)):
+    with mpmath_digits(int(digits) + 10 + 3 * int(moments)):
         filters = sorted(_spectral_factors(int(moments)), key=_energy_centre)
         return [
             sp.ImmutableMatrix([sp.Float(tap, int(digits)) for tap in taps]) for taps in filters

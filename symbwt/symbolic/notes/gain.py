@@ -115,7 +115,7 @@ def gain_derivation() -> Derivation:
         "The note works this through for four taps and four bands; larger trees repeat the steps.",
         r"Each band variance is the quadratic form \eqref{variances} in the signal's second "
         r"moments, and the gain has the gradient \eqref{gradient}. On a stationary signal the gain "
-        r"depends on the bank through the product $h_0 h_3$ alone.",
+        r"of a bank with a vanishing moment depends on the product $h_0 h_3$ alone.",
     )
     derivation.section("The bands")
     h = lattice.add_filter_steps(derivation, 4)

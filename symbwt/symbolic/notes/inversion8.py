@@ -43,12 +43,14 @@ def inversion8_derivation(matching: Matching) -> Derivation:
     derivation = Derivation(
         "inversion8",
         r"The $8 \times 8$ inversion: every stationary point",
-        r"An orthogonal two-channel filter bank of eight taps, iterated in a full tree, defines an "
-        r"orthogonal $8 \times 8$ block transform $B$. Given a real target $K$, find every bank at "
+        "An orthogonal two-channel filter bank of eight taps with a vanishing moment, iterated in "
+        r"a full tree, defines an orthogonal $8 \times 8$ block transform $B$. Given a real target "
+        r"$K$, find every such bank at "
         r"which the error $e = \|K - B\|^2$ is stationary. The problem is due to Do\u{g}an and "
         r"Gerek \cite{dogan2011}. Biorthogonal lifting banks have been matched to such targets at "
         r"sizes 4 and 8, with numerical results \cite{biorthogonal2016}. What this note adds is "
         "the elimination and the count, for the orthogonal lattice.",
+        "Over the banks of eight taps with a vanishing moment the following holds. "
         r"In the phases $(\phi, b, c)$ of \eqref{phases}, the error depends on $K$ through a "
         r"constant and the ten linear forms \eqref{forms}. At each stationary point either $b$ or "
         r"$c$ is $\pi$ and $f'(\phi) = 0$, or $\phi$ is a root of the trigonometric polynomial "

@@ -183,7 +183,7 @@ def test_a_proof_that_runs_out_of_boxes_gives_the_gap(monkeypatch):
     monkeypatch.setattr(gain_bound, "BUDGET", 500)
     bank = design(AR1(0.95), taps=6, certify=True)
     assert not bank.proved
-    assert "ran out of boxes" in bank.reason
+    assert "limit of work" in bank.reason
     stated = float(bank.reason.split()[-3])
     assert 1e-4 < 10 * np.log10(bank.bound / bank.gain) <= stated < 1
 

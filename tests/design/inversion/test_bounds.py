@@ -1,4 +1,5 @@
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from mpmath import mp
 import symbwt
 from symbwt import stationary_points
 from symbwt.certify.proof import rounded_up
+from symbwt.design.inversion import bounds
 from symbwt.design.inversion.all_points import _ceiling
 from symbwt.design.inversion.bounds import in_units, scale_exponent, with_bound
 from symbwt.design.inversion.score import whole_score
@@ -92,6 +94,28 @@ def test_no_result_depends_on_the_scale(size, taps, matching):
         assert (found.best.matching, found.proved) == (plain.best.matching, plain.proved)
         assert found.best.lowpass == pytest.approx(plain.best.lowpass, abs=1e-6)
         assert found.bound <= found.best.error
+
+
+@pytest.mark.parametrize("scale", [1e-100, 1e-8, 1e8, 1e17])
+@pytest.mark.parametrize(("size", "taps"), [(4, 2), (4, 4), (8, 8), (8, 16)])
+def test_a_proved_margin_is_a_billionth_of_the_rows_length_at_any_scale(size, taps, scale):
+    with pytest.warns(symbwt.SymbwtWarning, match="not orthogonal"):
+        found = stationary_points(scale * ar1_klt(0.95, size), taps=taps)
+    assert found.proved
+    assert 0 < found.margin <= 1e-9 * scale
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1e17])
+def test_the_margin_of_a_worse_point_is_its_true_excess_at_any_scale(scale):
+    target = ar1_klt(0.95, 4)
+    plain = stationary_points(target)
+    with pytest.warns(symbwt.SymbwtWarning, match="not orthogonal"):
+        scaled = stationary_points(scale * target)
+    ceiling = bounds.scores([scaled.best], scale * target)[0]
+    worse = bounds.with_bound(replace(scaled, points=scaled.points[1:]), scale * target, ceiling)
+    assert not worse.proved
+    excess = plain.points[1].error - plain.best.error
+    assert worse.margin / scale == pytest.approx(excess, rel=1e-9)
 
 
 @pytest.mark.parametrize("scale", [1e-320, 1e308])
