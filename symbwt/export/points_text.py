@@ -24,9 +24,8 @@ def verdicts(found: StationaryPoints) -> dict[str, str]:
     among = f"among the banks of {len(found.best.lowpass)} taps {with_moments(1)}"
     minimum = f"point 1 is not proved global {among}"
     if found.proved:
-        minimum = (
-            f"point 1 is proved global {among}, within {rounded_up(found.margin or 0)} of error"
-        )
+        margin = rounded_up(found.margin or 0)
+        minimum = f"point 1 is proved global, within {margin} of error, {among}"
     elif found.reason == EVERY_BANK_TIES:
         minimum = "no point stands out"
     elif found.bound is not None:
