@@ -9,7 +9,13 @@ import pywt
 from numpy.typing import ArrayLike
 
 from symbwt import export
-from symbwt.banks.pairs import alternated, filters_in, four_filters, reconstruction_error
+from symbwt.banks.pairs import (
+    alternated,
+    filters_in,
+    four_filters,
+    orthogonal_rows,
+    reconstruction_error,
+)
 from symbwt.banks.pywavelets import flagged_wavelet
 from symbwt.banks.stock import stock_lowpass, stock_names
 from symbwt.core.arrays import FloatArray, finite_array
@@ -68,10 +74,10 @@ class FilterBank:
     def of(cls, wavelet: Any) -> "FilterBank":
         """The bank of whatever stands for one.
 
-        That is a stock name, orthogonal taps, a pair ``(dec_lo, rec_lo)``, all four filters, a
-        `pywt.Wavelet`, any result, or the file or folder that holds one. A name means what it does
-        to PyWavelets, and "5/3" and "9/7" are known too. Taps that are only off in scale are
-        rescaled.
+        That is a stock name, orthogonal taps, a pair ``(dec_lo, rec_lo)``, all four filters, the
+        M filters of an orthogonal bank, a `pywt.Wavelet`, any result, or the file or folder that
+        holds one. A name means what it does to PyWavelets, and "5/3" and "9/7" are known too. Taps
+        that are only off in scale are rescaled.
         """
         if isinstance(bank := getattr(wavelet, "bank", wavelet), FilterBank):
             return bank
@@ -82,6 +88,8 @@ class FilterBank:
         if hasattr(wavelet, "to_pywt"):
             wavelet = wavelet.to_pywt()
         taps = getattr(wavelet, "filter_bank", getattr(wavelet, "lowpass", wavelet))
+        if (rows := orthogonal_rows(taps)) is not None:
+            return cls(rows, name=f"{len(rows)} filters")
         filters, kind = four_filters(taps)
         return cls(filters[:2], filters[2:], getattr(wavelet, "name", "") or kind)
 
@@ -143,6 +151,12 @@ def filters_of(bank: FilterBank) -> FloatArray:
     return np.concatenate([bank.analysis, bank.synthesis])
 
 
+def filter_names(bands: int) -> list[str]:
+    """Those of `filters_of`: PyWavelets' for two bands, and else dec_0, dec_1 and so on."""
+    suffixes = ("lo", "hi") if bands == 2 else range(bands)
+    return [f"{side}_{suffix}" for side in ("dec", "rec") for suffix in suffixes]
+
+
 def is_self_dual(bank: FilterBank) -> bool:
     return bool(np.abs(bank.analysis - bank.synthesis[:, ::-1]).max() <= _SAME_TAP)
 
@@ -162,28 +176,38 @@ def require_two_bands(bank: FilterBank, job: str) -> None:
         )
 
 
-def as_lowpass(wavelet: Any, job: str) -> FloatArray:
-    """The low-pass taps, for a `job` that needs an orthogonal bank of two bands.
-
-    Bare taps stay as they are, since each job has its own caveat for those that are not
-    orthonormal. A bare stock name gives Daubechies' own order, which is PyWavelets' ``rec_lo``.
-    """
-    if isinstance(wavelet, str) and wavelet.lower() in stock_names():
-        return stock_lowpass(wavelet)
+def as_bank(wavelet: Any) -> FilterBank:
+    """As `FilterBank.of`, but bare taps stay as they are: each job has its own caveat for them."""
     is_bank = isinstance(wavelet, str | os.PathLike | FilterBank) or any(
         hasattr(wavelet, name) for name in ("bank", "filter_bank")
     )
-    if is_bank or len(filters_in(wavelet)) in (2, 4):
-        bank = FilterBank.of(wavelet)
-        require_two_bands(bank, job)
-        if np.abs(bank.analysis[0] - bank.synthesis[0, ::-1]).max() > _SAME_TAP:
-            raise SymbwtError(
-                f"{bank.name}: is biorthogonal, and {job} needs an orthogonal bank, such as db4 or "
-                "a design; lifting_scheme gives this one a transform and a coding gain"
-            )
-        wavelet = bank.analysis[0]
+    if is_bank or len(filters_in(wavelet)) > 1:
+        return FilterBank.of(wavelet)
     taps = finite_array(getattr(wavelet, "lowpass", wavelet), "lowpass")
     if taps.ndim != 1:
         raise SymbwtError(f"lowpass must be one sequence of taps, not of shape {taps.shape}")
     check_taps(len(taps))
-    return taps
+    return orthogonal_bank(taps, "lowpass")
+
+
+def has_one_lowpass(bank: FilterBank) -> bool:
+    """Whether the low-pass filter is its own dual."""
+    return bool(np.abs(bank.analysis[0] - bank.synthesis[0, ::-1]).max() <= _SAME_TAP)
+
+
+def as_lowpass(wavelet: Any, job: str) -> FloatArray:
+    """The low-pass taps, for a `job` that needs an orthogonal bank of two bands.
+
+    A bare stock name gives Daubechies' own order, which is PyWavelets' ``rec_lo``.
+    """
+    if isinstance(wavelet, str) and wavelet.lower() in stock_names():
+        return stock_lowpass(wavelet)
+    bank = as_bank(wavelet)
+    require_two_bands(bank, job)
+    if not has_one_lowpass(bank):
+        raise SymbwtError(
+            f"{bank.name}: is biorthogonal, and {job} needs an orthogonal bank, such as db4 or "
+            "a design; lifting_scheme gives this one a transform and a coding gain"
+        )
+    check_taps(bank.analysis.shape[1])
+    return np.array(bank.analysis[0])

@@ -24,8 +24,8 @@ def four_filters(taps: Any) -> tuple[FloatArray, str]:
         return _normalised(paired(*given)), "the pair (dec_lo, rec_lo)"
     if len(given) != 1:
         raise SymbwtError(
-            f"a bank is given by 1, 2 or 4 filters, not {len(given)}; for more than two bands "
-            "use FilterBank(analysis)"
+            f"a bank is given by 1, 2 or 4 filters, or by all of an orthogonal one, and these "
+            f"{len(given)} are neither; for any other use FilterBank(analysis, synthesis)"
         )
     lowpass = np.trim_zeros(given[0]) if len(given[0]) % 2 else given[0]
     if len(lowpass) % 2:
@@ -34,6 +34,22 @@ def four_filters(taps: Any) -> tuple[FloatArray, str]:
             "biorthogonal bank as the pair (dec_lo, rec_lo)"
         )
     return _normalised(paired(lowpass, lowpass[::-1])), "orthogonal taps"
+
+
+def orthogonal_rows(taps: Any) -> FloatArray | None:
+    """The filters as rows of unit norm, if they are an orthogonal bank of more than two bands."""
+    lengths = {np.shape(row) for row in filters_in(taps)} if len(filters_in(taps)) > 2 else set()
+    if len(lengths) != 1 or len(lengths.pop()) != 1:
+        return None
+    rows = finite_array(taps, "a filter")
+    rows = rows.T if len(rows) > rows.shape[1] else rows
+    if len(rows) < 3 or not 1e-100 < np.abs(rows).max() < 1e100:
+        return None
+    norm = np.linalg.norm(rows) / np.sqrt(len(rows))
+    rows = rows / norm if abs(norm - 1) > 1e-2 else rows
+    if len(rows) == 4 and reconstruction_error(rows) < 1e-2:
+        return None  # two bands and their synthesis, as with Haar's filters padded to four taps
+    return rows if reconstruction_error(np.vstack([rows, rows[:, ::-1]])) < 1e-2 else None
 
 
 def filters_in(taps: Any) -> list[Any]:

@@ -1,7 +1,8 @@
 """A bank's filters, written for other tools.
 
-They are those of `FilterBank.to_pywt`, under PyWavelets' names. Every number is printed with the
-digits that read back as the same double.
+Two bands are those of `FilterBank.to_pywt`, under PyWavelets' names. More are two matrices, `dec`
+and `rec`, with a filter in each row. Every number is printed with the digits that read back as the
+same double.
 """
 
 import textwrap
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from symbwt import __version__
-from symbwt.banks.bank import FilterBank, described, filters_of, is_self_dual
+from symbwt.banks.bank import FilterBank, described, filter_names, filters_of, is_self_dual
 from symbwt.core.paths import PathLike
 from symbwt.design.result import Design
 from symbwt.export.atomic import write_folder
@@ -18,6 +19,7 @@ from symbwt.export.printers.escape import comment_text, markdown_text
 from symbwt.export.tables import taps_markdown
 
 Filters = Mapping[str, list[float]]
+Matrices = Mapping[str, list[list[float]]]
 
 _MATLAB_NAMES = {"dec_lo": "Lo_D", "dec_hi": "Hi_D", "rec_lo": "Lo_R", "rec_hi": "Hi_R"}
 
@@ -25,8 +27,16 @@ _MATLAB_NAMES = {"dec_lo": "Lo_D", "dec_hi": "Hi_D", "rec_lo": "Lo_R", "rec_hi":
 def bank_files(bank: FilterBank, about: Iterable[str] = (), angles: Any = None) -> dict[str, str]:
     """The text of each export, by file name. `about` is said in each, after the kind of bank."""
     rows = filters_of(bank).tolist()
-    filters = dict(zip(_MATLAB_NAMES, rows, strict=True))
+    filters = dict(zip(filter_names(bank.bands), rows, strict=True))
     notice = [f"A filter bank ({described(bank)}), written by symbwt {__version__}.", *about]
+    if bank.bands > 2:
+        sides = {"dec": rows[: bank.bands], "rec": rows[bank.bands :]}
+        return {
+            "filters.csv": _csv(filters),
+            "filters.py": _numpy_matrices(sides, notice),
+            "filters.m": _matlab_matrices(sides, notice),
+            "filters.h": _c_matrices(sides, notice),
+        }
     return {
         "filters.csv": _csv(filters),
         "filters_pywt.py": _pywavelets(filters, notice, bank.orthogonal),
@@ -119,8 +129,57 @@ def _c_header(filters: Filters, angles: list[float] | None, about: list[str]) ->
             f"#define SYMBWT_ANGLES {len(angles)}\n"
             f"static const double symbwt_angles[] = {{\n{_lines(angles or [0.0], 4)}}};\n\n"
         )
+    body = f"#define SYMBWT_TAPS {len(filters['dec_lo'])}\n\n{arrays}\n{lattice}"
+    return _guarded([*about, "", *usage], body)
+
+
+def _guarded(comment: list[str], body: str) -> str:
     return (
-        f"/*\n{_commented(' *', [*about, '', *usage])} */\n"
-        "#ifndef SYMBWT_FILTERS_H\n#define SYMBWT_FILTERS_H\n\n"
-        f"#define SYMBWT_TAPS {len(filters['dec_lo'])}\n\n{arrays}\n{lattice}#endif\n"
+        f"/*\n{_commented(' *', comment)} */\n"
+        f"#ifndef SYMBWT_FILTERS_H\n#define SYMBWT_FILTERS_H\n\n{body}#endif\n"
     )
+
+
+def _numpy_matrices(sides: Matrices, about: list[str]) -> str:
+    usage = [
+        "A filter is a row, low-pass first. With M bands, and up to a delay of taps - 1:",
+        "    bands = [scipy.signal.upfirdn(h, x, down=M) for h in dec]",
+        "    x = sum(scipy.signal.upfirdn(g, band, up=M) for g, band in zip(rec, bands))",
+    ]
+    arrays = "".join(
+        f"\n{name} = np.array([\n{_rows(rows, '[', '],')}])\n" for name, rows in sides.items()
+    )
+    head = _commented("#", [about[0], "", *about[1:], "", *usage])
+    return f"{head}\nimport numpy as np\n{arrays}"
+
+
+def _matlab_matrices(sides: Matrices, about: list[str]) -> str:
+    usage = [
+        "  [dec, rec] = filters();                  % a filter is a row, low-pass first",
+        "  band = upfirdn(x, dec(b, :), 1, M);      % with M bands",
+        "  part = upfirdn(band, rec(b, :), M, 1);   % the parts add up to x, delayed by taps - 1",
+    ]
+    arrays = "".join(
+        f"{name} = [\n{_rows(rows, '[ ...', '];', ' ...')}];\n" for name, rows in sides.items()
+    )
+    head = _commented("%", [*about, "", *usage])
+    return f"function [dec, rec] = filters()\n{head}\n{textwrap.indent(arrays, '    ')}end\n"
+
+
+def _c_matrices(sides: Matrices, about: list[str]) -> str:
+    usage = [
+        "Analysis:  band[b][i] = sum over k of symbwt_dec[b][k] * x[SYMBWT_BANDS*i - k].",
+        "Synthesis: x[n - (SYMBWT_TAPS - 1)] = sum over b and i of",
+        "           band[b][i] * symbwt_rec[b][n - SYMBWT_BANDS*i].",
+    ]
+    arrays = "".join(
+        f"static const double symbwt_{name}[SYMBWT_BANDS][SYMBWT_TAPS] = {{\n"
+        f"{_rows(rows, '{', '},')}}};\n"
+        for name, rows in sides.items()
+    )
+    sizes = f"#define SYMBWT_BANDS {len(sides['dec'])}\n#define SYMBWT_TAPS {len(sides['dec'][0])}"
+    return _guarded([*about, "", *usage], f"{sizes}\n\n{arrays}\n")
+
+
+def _rows(rows: list[list[float]], opening: str, closing: str, ending: str = ",") -> str:
+    return "".join(f"    {opening}\n{_lines(row, 8, ending)}    {closing}\n" for row in rows)

@@ -1,7 +1,7 @@
 """A long square matrix that repeats along its diagonal, applied as small dense products."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -40,28 +40,32 @@ class BandedMatrix:
     Attributes
     ----------
     pattern : ndarray
-        The matrix for a short length of the same parity. A longer one repeats its middle rows.
+        The matrix for a short length, equal to any other modulo `period`. A longer one repeats its
+        middle rows.
     margin : int
-        An even number of rows and columns, at each end, beyond which `pattern` repeats itself
-        every two rows and columns.
+        Some whole periods of rows and columns, at each end, beyond which `pattern` repeats itself.
     reach : int
         No row of the repeating part has an entry farther than this from the diagonal.
+    period : int
+        The rows and columns after which it repeats: the number of bands.
     """
 
     pattern: Samples
     margin: int
     reach: int
+    period: int = 2
 
     @staticmethod
-    def pattern_length(length: int, margin: int, reach: int) -> int:
+    def pattern_length(length: int, margin: int, reach: int, period: int = 2) -> int:
         """The size of the pattern that stands for a matrix of `length` rows."""
-        return min(length, 2 * margin + BLOCK + 2 * reach + length % 2)
+        least = 2 * margin + whole_periods(BLOCK, period) + 2 * reach
+        return min(length, least + (length - least) % period)
 
     def transposed(self) -> "BandedMatrix":
-        return BandedMatrix(self.pattern.T, self.margin, self.reach)
+        return replace(self, pattern=self.pattern.T)
 
     def astype(self, dtype: np.dtype[Any]) -> "BandedMatrix":
-        return BandedMatrix(self.pattern.astype(dtype, order="C"), self.margin, self.reach)
+        return replace(self, pattern=self.pattern.astype(dtype, order="C"))
 
     def down(
         self, read: Callable[[slice], Samples], shape: tuple[int, int]
@@ -75,7 +79,7 @@ class BandedMatrix:
         if length == len(self.pattern):
             yield slice(0, length), self.pattern @ read(slice(0, length))
             return
-        height = BLOCK * max(_STRIP // (BLOCK * width), _FEWEST_BLOCKS)
+        height = self._step * max(_STRIP // (self._step * width), _FEWEST_BLOCKS)
         for start in range(margin, length - margin, height):
             stop = min(start + height, length - margin)
             top, bottom = start * (start > margin), stop if stop < length - margin else length
@@ -99,7 +103,7 @@ class BandedMatrix:
 
     def across(self, lines: Samples, out: Samples) -> Samples:
         """Multiply each row of `lines` into `out`. Both are contiguous, in the pattern's dtype."""
-        transpose = self._transpose
+        transpose, step = self._transpose, self._step
         margin, reach, span = self.margin, self.reach, self.margin + self.reach
         if lines.shape[1] == len(transpose):
             return np.matmul(lines, transpose, out=out)
@@ -108,30 +112,34 @@ class BandedMatrix:
         if self._wraps:
             out[:, :margin] += lines[:, -span:] @ transpose[-span:, :margin]
             out[:, -margin:] += lines[:, :span] @ transpose[:span, -margin:]
-        block = transpose[margin - reach : span + BLOCK, margin : margin + BLOCK]
-        count, rest = divmod(lines.shape[1] - 2 * margin, BLOCK)
-        windows = _windows(lines, 1, margin - reach, count, BLOCK + 2 * reach)
-        np.matmul(windows, block, out=_windows(out, 1, margin, count, BLOCK))
+        block = transpose[margin - reach : span + step, margin : margin + step]
+        count, rest = divmod(lines.shape[1] - 2 * margin, step)
+        windows = _windows(lines, 1, margin - reach, count, step + 2 * reach, step)
+        np.matmul(windows, block, out=_windows(out, 1, margin, count, step, step))
         if rest:
             window = lines[:, -(span + rest) : lines.shape[1] - margin + reach]
             out[:, -(margin + rest) : -margin] = window @ block[: rest + 2 * reach, :rest]
         return out
 
     def _middle_down(self, lines: Samples, out: Samples) -> None:
-        margin, reach = self.margin, self.reach
-        block = self.pattern[margin : margin + BLOCK, margin - reach : margin + BLOCK + reach]
-        count, rest = divmod(len(out), BLOCK)
-        done = count * BLOCK
-        windows = _windows(lines, 0, 0, count, BLOCK + 2 * reach)
+        margin, reach, step = self.margin, self.reach, self._step
+        block = self.pattern[margin : margin + step, margin - reach : margin + step + reach]
+        count, rest = divmod(len(out), step)
+        done = count * step
+        windows = _windows(lines, 0, 0, count, step + 2 * reach, step)
         if lines.shape[1] == 1:
             # The windows of one signal are the rows of a matrix, if those that overlap go apart.
-            blocks, turns = out[:done].reshape(count, BLOCK), -(-windows.shape[1] // BLOCK)
+            blocks, turns = out[:done].reshape(count, step), -(-windows.shape[1] // step)
             for turn in range(turns):
                 np.matmul(windows[turn::turns, :, 0], block.T.copy(), out=blocks[turn::turns])
         else:
-            np.matmul(block, windows, out=_windows(out, 0, 0, count, BLOCK))
+            np.matmul(block, windows, out=_windows(out, 0, 0, count, step, step))
         if rest:
             out[done:] = block[:rest, : rest + 2 * reach] @ lines[done : len(out) + 2 * reach]
+
+    @property
+    def _step(self) -> int:
+        return whole_periods(BLOCK, self.period)
 
     @cached_property
     def _transpose(self) -> Samples:
@@ -146,9 +154,14 @@ class BandedMatrix:
         return any(corner.any() for corner in corners)
 
 
-def _windows(array: Samples, axis: int, start: int, count: int, length: int) -> Samples:
-    """`count` views of `length` lines of a contiguous array, one starting every BLOCK lines."""
+def whole_periods(count: int, period: int) -> int:
+    """The least multiple of `period` that holds `count`."""
+    return count + -count % period
+
+
+def _windows(array: Samples, axis: int, start: int, count: int, length: int, step: int) -> Samples:
+    """`count` views of `length` lines of a contiguous array, one starting every `step` lines."""
     shape = (length, array.shape[1]) if axis == 0 else (len(array), length)
     strides = (array.shape[1] * array.itemsize, array.itemsize)
-    step = strides[axis]
-    return np.ndarray((count, *shape), array.dtype, array, start * step, (BLOCK * step, *strides))
+    line = strides[axis]
+    return np.ndarray((count, *shape), array.dtype, array, start * line, (step * line, *strides))

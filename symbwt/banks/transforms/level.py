@@ -1,7 +1,7 @@
 """One level of a subband transform, worked through in strips that stay in the cache.
 
-A signal has one stage and the bands (low, high). An image has a stage for its columns and one for
-its rows, and four bands in the reading order of a 2×2 cell: the second is high-pass along the rows.
+A signal has one stage and M bands, from low to high. An image has a stage for its columns and one
+for its rows, and its bands in the reading order of an M×M cell: the second is band 1 of the rows.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -11,10 +11,10 @@ import numpy as np
 from symbwt.banks.transforms.banded import BandedMatrix, Samples
 
 
-def band_shapes(shape: tuple[int, ...]) -> list[tuple[int, ...]]:
+def band_shapes(shape: tuple[int, ...], period: int) -> list[tuple[int, ...]]:
     return [
-        tuple((side + 1 - high) // 2 for side, high in zip(shape, place, strict=True))
-        for place in np.ndindex((2,) * len(shape))
+        tuple(-((band - side) // period) for side, band in zip(shape, place, strict=True))
+        for place in np.ndindex((period,) * len(shape))
     ]
 
 
@@ -25,7 +25,7 @@ def split_level(stages: Sequence[BandedMatrix], samples: Samples, bands: Sequenc
     for rows, cells in down.down(lines.__getitem__, (len(lines), lines.shape[1])):
         if across:
             cells = across[0].across(cells, np.empty_like(cells))
-        for in_band, in_cells in _parts(bands, rows, cells):
+        for in_band, in_cells in _parts(bands, rows, cells, down.period):
             in_band[...] = in_cells
 
 
@@ -44,7 +44,7 @@ def merge_level(
 
     def interleaved(rows: slice) -> Samples:
         cells = np.empty_like(lines[rows])
-        for in_band, in_cells in _parts(bands, rows, cells):
+        for in_band, in_cells in _parts(bands, rows, cells, down.period):
             in_cells[...] = in_band
         return settle(cells)
 
@@ -56,13 +56,13 @@ def merge_level(
 
 
 def _parts(
-    bands: Sequence[Samples], rows: slice, cells: Samples
+    bands: Sequence[Samples], rows: slice, cells: Samples, period: int
 ) -> Iterator[tuple[Samples, Samples]]:
     """Views of the same coefficients in each band and in `cells`, which interleaves some rows."""
     for number, band in enumerate(bands):
-        row, column = divmod(number, len(bands) // 2)
-        part = cells[(row - rows.start) % 2 :: 2, column::2]
-        first = (rows.start + 1 - row) // 2
+        row, column = divmod(number, len(bands) // period)
+        part = cells[(row - rows.start) % period :: period, column::period]
+        first = -((row - rows.start) // period)
         if band.ndim == 1:
             yield band[first : first + len(part)], part[:, 0]
         else:

@@ -1,8 +1,8 @@
-"""One two-band stage as a square orthogonal matrix: even rows low-pass, odd rows high-pass.
+"""One stage of M bands as a square matrix, in which row i belongs to band i mod M.
 
-Away from the ends the rows are shifts of the two filters. At the ends they either wrap round, or
-are replaced by rows that complete an orthogonal matrix without wrapping. The rows hold the taps
-in the order given, so `lowpass` here is PyWavelets' ``rec_lo``.
+Away from the ends the rows are shifts of the filters. At the ends they either wrap round, or are
+replaced by rows that complete an orthogonal matrix without wrapping. The rows hold the taps in the
+order given, so a low-pass filter here is PyWavelets' ``rec_lo``.
 """
 
 import math
@@ -12,23 +12,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symbwt.banks.lattice import highpass
-from symbwt.banks.transforms.banded import BandedMatrix
+from symbwt.banks.transforms.banded import BandedMatrix, whole_periods
 from symbwt.core.arrays import FloatArray, IntArray
 
 # A vector of squared length below this is too short to give a reliable direction.
 _NEGLIGIBLE = 1 / 64
 
 
-def periodic_stage(lowpass: FloatArray, length: int) -> BandedMatrix:
-    """The stage for an even `length` that PyWavelets calls "periodization"."""
-    taps = len(lowpass)
-    size = BandedMatrix.pattern_length(length, taps, taps // 2)
-    columns = _columns(size, taps, delay=taps // 2 - 1)
-    return BandedMatrix(_filter_rows(lowpass, columns % size), taps, taps // 2)
+def periodic_stage(filters: FloatArray, length: int) -> BandedMatrix:
+    """The stage for a multiple of M samples. With two bands it is PyWavelets' "periodization"."""
+    bands, taps = filters.shape
+    delays = (taps - bands) // 2 + np.arange(bands)
+    reach, margin = _extent(delays, taps)
+    size = BandedMatrix.pattern_length(length, margin, reach, bands)
+    pattern = _filter_rows(filters, _columns(size, taps, delays) % size)
+    return BandedMatrix(pattern, margin, reach, bands)
 
 
 class OrthogonalStages:
-    """The stages of a bank whose ends do not wrap.
+    """The stages of a bank whose ends do not wrap. One filter stands for its bank of two bands.
 
     With `bits`, every vector is rounded to a multiple of 2^-bits as soon as it is computed. Sums
     of products are then exact in float64, so every machine builds the same matrices. `delay` is
@@ -36,15 +38,17 @@ class OrthogonalStages:
     """
 
     def __init__(
-        self, lowpass: FloatArray, bits: int | None = None, delay: int | None = None
+        self, filters: FloatArray, bits: int | None = None, delay: int | None = None
     ) -> None:
         self._bits = bits
-        self._lowpass = self._round(lowpass)
-        self._taps = taps = len(lowpass)
+        filters = self._round(filters)
+        self._filters = filters if filters.ndim == 2 else np.array([filters, highpass(filters)])
+        self._bands, self._taps = bands, taps = self._filters.shape
         # Centre each low-pass row on its own position, so that the bands of all levels line up.
-        centre = float(self._lowpass @ np.arange(taps)) / math.sqrt(2)
-        self._delay = min(max(math.ceil(centre - 0.6), 0), taps - 2) if delay is None else delay
-        self._reach = max(self._delay, taps - 1 - self._delay)
+        centre = float(self._filters[0] @ np.arange(taps)) / math.sqrt(bands)
+        delay = min(max(math.ceil(centre - 0.6), 0), taps - bands) if delay is None else delay
+        self._delays = _balanced_delays(self._filters, delay)
+        self._reach, self._margin = _extent(self._delays, taps)
         self._ends: dict[tuple[bytes, bytes], FloatArray] = {}  # most levels have the same ends
         self._completed: dict[int, tuple[FloatArray, NDArray[np.bool_]]] = {}
 
@@ -57,43 +61,44 @@ class OrthogonalStages:
         for _ in range(levels):
             stage, constant = self.stage(length, constant)
             yield stage, constant
-            length = (length + 1) // 2
+            length = -(-length // self._bands)
 
     def stage(self, length: int, constant: FloatArray | None) -> tuple[BandedMatrix, FloatArray]:
         """One level of `cascade`, for a band in which a constant takes this shape, or none."""
-        size = BandedMatrix.pattern_length(length, self._taps, self._reach)
+        bands, layout = self._bands, (self._margin, self._reach, self._bands)
+        size = BandedMatrix.pattern_length(length, *layout)
         if size not in self._completed:
             self._completed[size] = self._complete(size)
         pattern, is_shift = self._completed[size]
         if constant is None:
-            return BandedMatrix(pattern, self._taps, self._reach), np.zeros(0)
+            return BandedMatrix(pattern, *layout), np.zeros(0)
         pattern, constant = pattern.copy(), stretch(constant, size)
         ends = np.flatnonzero(~is_shift)
-        if is_shift.any() and size >= 2 * self._taps:
+        if is_shift.any() and size >= 2 * self._margin:
             for rows in (ends[ends < size // 2], ends[ends >= size // 2][::-1]):
                 self._hide_constant(pattern, rows, constant, flatten=True)
         else:
             self._hide_constant(pattern, ends, constant, flatten=False)
-        constant = self._round(pattern[::2] @ constant / math.sqrt(2))
-        constant[is_shift[::2]] = 1
-        return BandedMatrix(pattern, self._taps, self._reach), constant
+        constant = self._round(pattern[::bands] @ constant / math.sqrt(bands))
+        constant[is_shift[::bands]] = 1
+        return BandedMatrix(pattern, *layout), constant
 
     def _complete(self, size: int) -> tuple[FloatArray, NDArray[np.bool_]]:
         """Mirror the filters that overhang an end, and make them orthogonal by Gram–Schmidt."""
-        columns = _columns(size, self._taps, self._delay)
+        columns = _columns(size, self._taps, self._delays)
         # The end samples belong to the end rows alone, because a constant is not 1 there.
         is_shift = (columns[:, 0] > 0) & (columns[:, -1] < size - 1)
         columns %= 2 * size
-        mirrored = _filter_rows(self._lowpass, np.minimum(columns, 2 * size - 1 - columns))
+        mirrored = _filter_rows(self._filters, np.minimum(columns, 2 * size - 1 - columns))
         pattern = mirrored * is_shift[:, None]
         ends = np.flatnonzero(~is_shift)
         # High-pass rows go first and so change least: their vanishing moments matter most.
-        ends = ends[np.lexsort([-np.minimum(ends, size - 1 - ends), ends % 2 == 0])]
+        ends = ends[np.lexsort([-np.minimum(ends, size - 1 - ends), ends % self._bands == 0])]
         parts = [(ends, slice(0, size))]
-        if size >= 2 * self._taps:
+        if size >= 2 * self._margin:
             parts = [
-                (ends[ends < size // 2], slice(0, self._taps)),
-                (ends[ends >= size // 2], slice(size - self._taps, size)),
+                (ends[ends < size // 2], slice(0, self._margin)),
+                (ends[ends >= size // 2], slice(size - self._margin, size)),
             ]
         for rows, support in parts:
             shifts, wanted = pattern[:, support], mirrored[rows, support]
@@ -122,15 +127,15 @@ class OrthogonalStages:
     ) -> None:
         """Turn `rows` by the least rotation that leaves the high-pass ones blind to a constant.
 
-        To `flatten` is also to give every low-pass row but the outermost the usual gain of √2,
+        To `flatten` is also to give every low-pass row but the outermost the usual gain of √M,
         which the next level's plain shifts rely on.
         """
         response = self._round(pattern[rows] @ constant)
-        is_low = rows % 2 == 0
+        is_low = rows % self._bands == 0
         target = response * is_low
-        outermost = float(response @ response) - 2 * (int(is_low.sum()) - 1)
+        outermost = float(response @ response) - self._bands * (int(is_low.sum()) - 1)
         if flatten and outermost > _NEGLIGIBLE:
-            flat = math.sqrt(2) * is_low
+            flat = math.sqrt(self._bands) * is_low
             flat[is_low.argmax()] = math.sqrt(outermost)
             flat = self._round(flat)
             target = flat if flat @ response > 0 else target
@@ -162,15 +167,33 @@ def stretch(constant: FloatArray, length: int) -> FloatArray:
     return stretched
 
 
-def _columns(size: int, taps: int, delay: int) -> IntArray:
+def _balanced_delays(filters: FloatArray, delay: int) -> IntArray:
+    """For each band, the taps of a row that lie before the diagonal. `delay` is the low band's.
+
+    The filters may slide against each other by whole periods. An end has room for just as many
+    rows as it lacks if the delays add up to the filters' centres of energy.
+    """
+    bands, taps = filters.shape
+    aligned, energies = delay + np.arange(bands), filters**2
+    slides = (energies @ np.arange(taps) / energies.sum(axis=1) - aligned) / bands
+    totals = np.rint(np.cumsum(slides)[1:]).astype(np.intp)
+    return np.asarray(aligned + bands * np.diff([0, 0, *totals]))
+
+
+def _extent(delays: IntArray, taps: int) -> tuple[int, int]:
+    """The `reach` and the `margin` of a `BandedMatrix` with these delays."""
+    reach = int(max(delays.max(), taps - 1 - delays.min()))
+    return reach, whole_periods(max(taps, reach + 1), len(delays))
+
+
+def _columns(size: int, taps: int, delays: IntArray) -> IntArray:
     """The column of each tap in each row, before it is brought inside the matrix."""
     rows = np.arange(size)
-    first = rows - np.where(rows % 2, taps - 1 - delay, delay)
-    return first[:, None] + np.arange(taps)
+    return np.asarray((rows - delays[rows % len(delays)])[:, None] + np.arange(taps))
 
 
-def _filter_rows(lowpass: FloatArray, columns: IntArray) -> FloatArray:
+def _filter_rows(filters: FloatArray, columns: IntArray) -> FloatArray:
     size = len(columns)
-    taps = np.resize([lowpass, highpass(lowpass)], columns.shape)
+    taps = np.resize(filters, columns.shape)
     places = size * np.arange(size)[:, None] + columns
     return np.bincount(places.ravel(), taps.ravel(), size * size).reshape(size, size).astype(float)

@@ -39,25 +39,29 @@ def plot_bank(bank: FilterBank, ax: Axes | None = None) -> Axes:
     with style.drawing_on(ax) as axes:
         if bank.bands == 2 and is_self_dual(bank):
             draw_responses(axes, bank.lowpass)
+            axes.legend(loc="center left")
         else:
             _draw_bands(axes, bank)
-        axes.legend(loc="center left")
     return axes
 
 
 def _draw_bands(axes: Axes, bank: FilterBank) -> None:
-    names = ["low-pass", "high-pass"]
-    if bank.bands > 2:
-        names[1:] = (f"band {band}" for band in range(1, bank.bands))
+    """The curves fill the plot, so the legend goes above them, and many bands are numbered."""
+    names = ["low-pass", "high-pass"] if bank.bands == 2 else list(map(str, range(bank.bands)))
     sides = {"": "-"} if is_self_dual(bank) else {"analysis ": "-", "synthesis ": "--"}
     for (side, dashes), filters in zip(
         sides.items(), (bank.analysis, bank.synthesis), strict=False
     ):
-        for band, (taps, name) in enumerate(zip(filters, names, strict=True)):
+        for band, (size, name) in enumerate(zip(map(_magnitude, filters), names, strict=True)):
             colour = (style.BLUE, style.RED)[band] if band < 2 else f"C{band}"
-            axes.plot(_FREQUENCIES, _magnitude(taps), dashes, color=colour, label=side + name)
+            label = side + name if bank.bands == 2 else None if band else f"{side}low-pass"
+            axes.plot(_FREQUENCIES, size, dashes, color=colour, label=label)
+            if bank.bands > 2 and dashes == "-":
+                middle = np.average(_FREQUENCIES, weights=size**4 + 1e-300)
+                axes.text(middle, 1.01 * size.max(), name, color=colour, ha="center", va="bottom")
     axes.set(xlabel="frequency (radians a sample)", ylabel="magnitude", xlim=(0, np.pi))
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.28 * axes.dataLim.ymax)
+    axes.legend(loc="upper center", ncols=2, frameon=False)
     style.pi_ticks(axes.xaxis, 0, 1)
 
 

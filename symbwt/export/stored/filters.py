@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pywt
 
-from symbwt.banks.bank import FilterBank
-from symbwt.banks.pairs import MAX_TAPS, alternated
+from symbwt.banks.bank import FilterBank, filter_names, filters_of
+from symbwt.banks.pairs import MAX_TAPS, alternated, reconstruction_error
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError, listed
 from symbwt.core.paths import PathLike, as_path
@@ -70,7 +70,25 @@ class Given:
 
 def read_bank(source: PathLike) -> FilterBank:
     """What `FilterBank.of` makes of a path, or of a name that PyWavelets does not know."""
+    path = as_path(source)
+    written = _as_exported(result_file(path), os.fspath(source))
+    # Somebody else's table may have these names, but another scale or alignment.
+    if written and (path.is_dir() or reconstruction_error(filters_of(written)) < 1e-9):
+        return written
     return read_filter(os.fspath(source)).bank
+
+
+def _as_exported(path: Path, name: str) -> FilterBank | None:
+    """The very filters of a CSV file that `FilterBank.export` wrote, whatever they are."""
+    names = _first_bytes(path).partition(b"\n")[0].decode("latin-1").strip().split(",")
+    if len(names) < 4 or names != filter_names(len(names) // 2):
+        return None
+    try:
+        rows = [list(map(float, line.split(","))) for line in path.read_text("ascii").split()[1:]]
+        analysis, synthesis = np.array(rows).T.reshape(2, len(names) // 2, len(rows))
+        return FilterBank(analysis, synthesis, name)
+    except ValueError:
+        return None
 
 
 def read_filter(name: str, options: ReadOptions = DEFAULTS) -> Given:
