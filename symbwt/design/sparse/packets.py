@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from symbwt.banks.lattice import lattice_filter, lattice_jacobian
+from symbwt.banks.lattice import lattice_filter, lattice_jacobian, lattice_pullback
 from symbwt.banks.transforms.banded import Samples
 from symbwt.core.arrays import FloatArray, IntArray
 from symbwt.design.sparse import cost, tuning
@@ -175,13 +175,12 @@ def descend(
         return np.asarray(start + (axes @ point.reshape(*start.shape, 1))[..., 0])
 
     def objective(point: FloatArray) -> tuple[float, FloatArray]:
-        trial = moved(point)
-        tree.lowpass[free] = lattice_filter(trial)
+        tree.lowpass[free], pullback = lattice_pullback(moved(point))
         total, slopes = 0.0, np.zeros_like(tree.lowpass)
         for level, value, pull in tree.pulls(stacks, depth):
             total += value
             slopes[level.nodes] = level.stage.tap_slope(pull)
-        return total, (slopes[free][:, None] @ lattice_jacobian(trial) @ axes).ravel()
+        return total, (pullback(slopes[free])[:, None] @ axes).ravel()
 
     options = {"maxfun": steps, "ftol": 1e-6, "maxcor": 15}
     found = minimize(objective, np.zeros(start.size), jac=True, method="L-BFGS-B", options=options)
