@@ -4,7 +4,7 @@ from symbwt.design.lifting.scheme import LiftingScheme, ladder_of
 from symbwt.design.lifting.steps import symmetry_of
 from symbwt.design.lifting.transform import boundary_for
 from symbwt.export.lifting.c_floats import float_level
-from symbwt.export.lifting.c_integers import headroom, integer_level
+from symbwt.export.lifting.c_integers import headroom, integer_level, stack_words
 from symbwt.export.lifting.sources import origin
 from symbwt.export.template import filled
 
@@ -27,6 +27,7 @@ def c_files(scheme: LiftingScheme) -> dict[str, str]:
         symmetric=_ENDS[symmetry_of(ladder)],
         integer_ends=f"LIFT_{boundary_for(ladder, True, None).upper()}",
         narrow=narrow,
+        stack=4 * stack_words(ladder),
         word_bits=narrow if narrow > 16 else 32,
         low_scale=repr(scheme.scales[0]),
         high_scale=repr(scheme.scales[1]),

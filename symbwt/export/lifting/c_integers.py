@@ -14,15 +14,28 @@ from symbwt.export.template import filled
 _LEAST_SPAN = 256
 
 
-def integer_level(ladder: Ladder) -> str:
+def _block(ladder: Ladder) -> tuple[int, int, int]:
+    """The template's SPAN, HALO and MARGIN."""
     steps, shift = ladder.steps, max(abs(output.shift) for output in ladder.outputs)
     halo = max(max(reach(steps), reach(steps[::-1])) // 2 + shift, 1)
+    margin = max([shift, *(abs(k) for step in steps for k, _ in terms_of(step))])
+    return _LEAST_SPAN * ceil(4 * halo / _LEAST_SPAN), halo, margin
+
+
+def stack_words(ladder: Ladder) -> int:
+    """The words in the arrays that a transform keeps on the stack: a block, and its two halos."""
+    span, halo, margin = _block(ladder)
+    return 3 * span + 5 * margin + 4 * halo + 2
+
+
+def integer_level(ladder: Ladder) -> str:
+    steps, (span, halo, margin) = ladder.steps, _block(ladder)
     return filled(
         "lifting/integers.c",
         headroom=headroom(ladder),
-        span=_LEAST_SPAN * ceil(4 * halo / _LEAST_SPAN),
+        span=span,
         halo=halo,
-        margin=max([shift, *(abs(k) for step in steps for k, _ in terms_of(step))]),
+        margin=margin,
         bands=", ".join(f"b.{o.channel} + {_place('MARGIN', o.shift)}" for o in ladder.outputs),
         analyse=_loops(steps, "+"),
         synthesise=_loops(steps[::-1], "-"),

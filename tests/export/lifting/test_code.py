@@ -237,3 +237,17 @@ def test_matlab_equals_python(tmp_path, rng):
     run([program("octave"), "--no-gui", "--norc", "-q", "check.m"], tmp_path)
     found = loadmat(tmp_path / "y.mat")["y"].ravel()
     assert found == pytest.approx(np.concatenate(expected), abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["9/7", "db10"])
+def test_the_c_keeps_to_the_stack_that_it_states_and_needs_no_restrict(name, tmp_path):
+    files = c_files(scheme(name))
+    write(tmp_path, files)
+    stated = int(re.search(r"of (\d+) bytes", files["lift.h"])[1])
+    for kind, arrays_take in (("int", stated), ("double", 0)):
+        flags = "-fstack-usage", "-DLIFT_WORD_BITS=20", "-Drestrict=unknown keyword"
+        gcc(tmp_path, "-c", *flags, f"lift_{kind}.c")
+        frames = [
+            int(n) for n in re.findall(r"\t(\d+)\t", (tmp_path / f"lift_{kind}.su").read_text())
+        ]
+        assert arrays_take <= max(frames) <= sum(frames) < arrays_take + 1024
