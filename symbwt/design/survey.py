@@ -22,28 +22,11 @@ from symbwt.data.statistics.measured import measured_variances, model_variances,
 from symbwt.data.statistics.moments import WindowSums
 from symbwt.data.statistics.second_moments import Statistics
 from symbwt.design.request import MAX_TAPS
+from symbwt.design.trial import Split, in_words, pieces
 
-_ONE_IN = 4
-# An image in eighths. Two stripes stand for it better than one corner does.
-_STRIPES = (
-    (0, 2, "training"),
-    (2, 3, "held_out"),
-    (3, 5, "training"),
-    (5, 6, "held_out"),
-    (6, 8, "training"),
-)
 _NAMES_SHOWN = 3
 # Moments lose the digits of a band this much weaker than the mean, so it is measured again.
 _FAINT = 1e-6
-
-
-@dataclass(frozen=True, eq=False)
-class Split:
-    """A part to design on and a part to judge by. `part` says in words which is held out."""
-
-    training: Statistics
-    held_out: Statistics
-    part: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +36,7 @@ class Survey:
     source: str
     axis: str
     statistics: Statistics
-    split: Split | None = None
+    split: Split[Statistics] | None = None
     data: Recordings | None = None
     has_images: bool = False
     model: Model | None = None
@@ -90,10 +73,10 @@ def survey(data: Any, tree: Tree, axis: str = "both", hold_out: bool = False) ->
         statistics = Statistics.of_model(tree, data.autocorrelation(tree.span))
         return Survey(str(data), axis, statistics, model=data)
     sources = recordings(data)
-    tally = _Tally(tree, axis, hold_out, by_source=sources.source_count >= _ONE_IN)
+    tally = _Tally(tree, axis, hold_out, sources.source_count)
     for index, source in enumerate(sources.by_source()):
         for recording in source:
-            tally.add(recording, held_out=index % _ONE_IN == _ONE_IN - 1)
+            tally.add(recording, index)
     whole = tally.statistics("whole")
     if whole is None:
         raise SymbwtError("there is no data; give an image, a signal or a model")
@@ -150,14 +133,14 @@ def _unusable(statistics: Statistics) -> str | None:
 class _Tally:
     """Running moments of everything, of the training part and of the held-out part."""
 
-    def __init__(self, tree: Tree, axis: str, hold_out: bool, by_source: bool) -> None:
-        self._tree, self._axis, self._hold_out, self._by_source = tree, axis, hold_out, by_source
+    def __init__(self, tree: Tree, axis: str, hold_out: bool, sources: int) -> None:
+        self._tree, self._axis, self._hold_out, self._sources = tree, axis, hold_out, sources
         self._least = max(tree.size, tree.taps)
         self._frame: Frame | None = None
         self._moments: dict[str, dict[str, Moments]] = {"whole": {}, "training": {}, "held_out": {}}
         self._kinds: Counter[str] = Counter()
         self._names: list[str] = []
-        self._held_out_parts: set[str] = set()
+        self._rules: set[str] = set()
         self.longest_line = 0
         self.constant: list[str] = []
 
@@ -175,7 +158,7 @@ class _Tally:
         more = ["..."] * (self._kinds.total() > len(self._names))
         return f"{kinds} ({'; '.join(self._names + more)})"
 
-    def add(self, recording: Recording, held_out: bool) -> None:
+    def add(self, recording: Recording, source: int) -> None:
         self._frame = self._frame or Frame.of(recording)
         self._names = [*self._names, recording.name][:_NAMES_SHOWN]
         self._kinds["signal" if len(recording.shape) == 1 else "image"] += 1
@@ -183,23 +166,15 @@ class _Tally:
             self.constant.append(recording.name)
         for lines in lines_of(recording, self._axis, self._frame, self._least):
             self.longest_line = max(self.longest_line, lines.length)
-            if not self._hold_out:
+            shared = pieces(lines, source, self._sources, self._tree.size) if self._hold_out else []
+            # A cut makes two new ends, and then the parts do not add up to the whole.
+            add_up = {piece.lines.length for piece in shared} == {lines.length}
+            if not add_up:
                 self._take(lines, "whole")
-            elif self._by_source:
-                self._held_out_parts.add("every fourth input")
-                self._take(lines, "whole", "held_out" if held_out else "training")
-            elif lines.count >= 8:
-                self._held_out_parts.add("a quarter of the lines")
-                for first, last, part in _STRIPES:
-                    stripe = slice(lines.count * first // 8, lines.count * last // 8)
-                    self._take(lines.part(stripe), "whole", part)
-            else:
-                self._held_out_parts.add("the last quarter of the samples")
-                # A cut makes two new ends, so here the parts do not add up to the whole.
-                cut = (lines.length - lines.length // _ONE_IN) // self._tree.size * self._tree.size
-                self._take(lines, "whole")
-                self._take(lines.part(along=slice(cut)), "training")
-                self._take(lines.part(along=slice(cut, None)), "held_out")
+            for piece in shared:
+                self._rules.add(piece.rule)
+                part = "held_out" if piece.is_held_out else "training"
+                self._take(piece.lines, part, *["whole"] * add_up)
 
     def _take(self, lines: Lines, *parts: str) -> None:
         if lines.length >= self._least:
@@ -212,11 +187,11 @@ class _Tally:
         moments = self._moments[part]
         return Statistics(self._tree, moments, self._frame) if self._frame and moments else None
 
-    def split(self) -> Split | None:
+    def split(self) -> Split[Statistics] | None:
         """None where a part is too small or too flat to have a gain."""
         training, held_out = self.statistics("training"), self.statistics("held_out")
         if not training or not held_out or _unusable(training) or _unusable(held_out):
             return None
         if not training.axes == held_out.axes == tuple(self._moments["whole"]):
             return None
-        return Split(training, held_out, " and ".join(sorted(self._held_out_parts)))
+        return Split(training, held_out, in_words(self._rules))

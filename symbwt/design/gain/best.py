@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -23,7 +23,8 @@ from symbwt.design.gain.search import Search, subband_search, symmetric_daubechi
 from symbwt.design.gain.stock_rivals import Rival, best_rival, placements
 from symbwt.design.request import Choice, Request
 from symbwt.design.result import HeldOut
-from symbwt.design.survey import Split, Survey
+from symbwt.design.survey import Survey
+from symbwt.design.trial import MATERIAL_LOSS, Split, doubt
 
 # The design on the training part only has to show how such a design fares.
 _TRAINING_EFFORT = 0.2
@@ -33,9 +34,10 @@ _TIED = 1e-10
 _NEARLY_TIED = 1e-6
 # Fitting noise raises the log gain by up to about this much a tap, over the number of samples.
 _CHANCE_LEAD = 5.0
-# In dB. The best stock wavelet is picked on the held-out part itself, so small losses are common.
-_MATERIAL_LOSS = 0.1
+# In dB: the loss that counts where the lead is no more than chance gives.
 _VISIBLE_LOSS = 5e-5
+# With fewer coefficients than this in a band, its variance is too uncertain to judge by.
+_FEWEST_INNER = 8
 _ONLY_HAAR = "Haar's is the only bank of two taps with a vanishing moment"
 
 
@@ -48,6 +50,21 @@ class _Problem:
         if request.objective == "block":
             matching = request.block_matching
             self.surface = cache(lambda taps: statistics.block_surface(matching, taps))
+
+    def unwrapped(self) -> "_Problem":
+        """The problem to judge by. For a periodic boundary it leaves out what touches an end.
+
+        The jump at the wrap belongs to the place where a recording was cut, and not to its source.
+        """
+        statistics, tree = self.statistics, self.statistics.tree
+        if tree.boundary != "periodic" or self.request.objective != "subband":
+            return self
+        inner = partial(statistics.surface, inner=True)
+        if not statistics.varies_inside or inner(tree.taps).counts.min() < _FEWEST_INNER:
+            return self
+        problem = _Problem(statistics, self.request)
+        problem.surface = inner
+        return problem
 
     def log_gain(self, lowpass: FloatArray) -> float:
         return float(self.surface(len(lowpass)).log_gains(lowpass[None])[0])
@@ -161,9 +178,9 @@ def best_gain_bank(found: Survey, request: Request) -> Choice:
         lowpass = lattice_filter(choice.angles)
         doubts = [_doubt(problem.log_gain(lowpass) - stock, held_out, found.statistics)]
         if request.objective == "subband":
-            doubts.append(dominance(found.statistics, lowpass))
-        for doubt in filter(None, doubts):
-            warn(f"{found.source}: {doubt}")
+            doubts.append(dominance(found.statistics, lowpass) or _fits_the_wrap(problem, lowpass))
+        for message in filter(None, doubts):
+            warn(f"{found.source}: {message}")
     return choice
 
 
@@ -186,13 +203,13 @@ def _for_model(problem: _Problem, source: str) -> Choice:
     return replace(choice, angles=problem.preferred(choice.angles))
 
 
-def _trial(split: Split, request: Request) -> tuple[HeldOut, list[FloatArray]]:
+def _trial(split: Split[Statistics], request: Request) -> tuple[HeldOut, list[FloatArray]]:
     """Design on the training part and judge on the rest. Also returns that design."""
     training = _Problem(split.training, request)
     angles = training.search(_TRAINING_EFFORT).quick_angles()
     shorter = training.stock_maximum(angles)
     lowpass = lattice_filter(angles if shorter is None else shorter)
-    judged = _Problem(split.held_out, request)
+    judged = _Problem(split.held_out, request).unwrapped()
     rival, stock = judged.stock
     gain, stock_gain = np.exp([judged.log_gain(lowpass), stock]).tolist()
     return HeldOut(split.part, gain, rival.name, stock_gain), [lattice_filter(angles)]
@@ -200,16 +217,26 @@ def _trial(split: Split, request: Request) -> tuple[HeldOut, list[FloatArray]]:
 
 def _doubt(lead: float, trial: HeldOut | None, statistics: Statistics) -> str | None:
     """Why the design may not hold on new data, if there is a reason to think so."""
-    if trial is None:
-        return "too little data varies for a part to be held out, so the design may only fit noise"
-    if statistics.looks_white:
+    if trial and statistics.looks_white:
         return "the data cannot be told from white noise, so the design only fits noise"
-    loss = decibels(trial.stock_gain / trial.gain)
+    remedy = (
+        f", so its lead of {decibels(np.exp(lead)):z.4f} dB may only fit noise; give more data, "
+        "or use fewer taps or a stock wavelet"
+    )
+    if statistics.tree.boundary == "periodic":
+        remedy += "; or it fits the jump at the wrap, which the boundary 'interior' leaves out"
     by_chance = lead * statistics.samples < _CHANCE_LEAD * statistics.tree.taps
-    if loss > (_VISIBLE_LOSS if by_chance else _MATERIAL_LOSS):
-        return (
-            f"on held-out data such a design loses {loss:.4f} dB to {trial.stock}, so its lead of "
-            f"{decibels(np.exp(lead)):z.4f} dB may only fit noise; give more data, "
-            "or use fewer taps or a stock wavelet"
-        )
-    return None
+    return doubt(trial, remedy, _VISIBLE_LOSS if by_chance else MATERIAL_LOSS)
+
+
+def _fits_the_wrap(problem: _Problem, lowpass: FloatArray) -> str | None:
+    """The trial cannot show this: its part has another jump at the wrap, or none."""
+    judged = problem.unwrapped()
+    rival, stock = judged.stock
+    loss = decibels(np.exp(stock - judged.log_gain(lowpass)))
+    if judged is problem or loss <= MATERIAL_LOSS:
+        return None
+    return (
+        f"away from the ends the design loses {loss:.2f} dB to {rival.name}, so it fits the jump "
+        "where the data wraps round; use the boundary 'interior', which leaves the ends out"
+    )

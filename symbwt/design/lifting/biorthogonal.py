@@ -7,13 +7,12 @@ import numpy as np
 import pywt
 
 from symbwt.banks.bank import FilterBank
-from symbwt.banks.gain import decibels
 from symbwt.banks.pairs import alternated
 from symbwt.core.arrays import FloatArray
 from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.progress import task
-from symbwt.design.lifting.gain import Measured, Spectrum, measure
+from symbwt.design.lifting.gain import Spectrum, measure
 from symbwt.design.lifting.scheme import LiftingScheme
 from symbwt.design.lifting.steps import (
     STABLE_GROWTH,
@@ -24,6 +23,7 @@ from symbwt.design.lifting.steps import (
     symmetric_steps,
 )
 from symbwt.design.result import HeldOut
+from symbwt.design.trial import Split, doubt
 from symbwt.generated import cdf
 from symbwt.optimise.local import Ascents
 
@@ -31,8 +31,6 @@ _MOST_STEPS = 8
 _RANDOM_STARTS = 24
 _DIFFERENCE_STEP = 1e-5
 _NEWTON_STEPS = 20
-# In dB. The best stock wavelet is picked on the held-out part itself, so small losses are common.
-_MATERIAL_LOSS = 0.1
 
 
 def design_biorthogonal(
@@ -74,9 +72,10 @@ def design_biorthogonal(
     found = measure(data, 2 * steps + 2, levels, hold_out=True)
     with task("Fitting lifting steps"):
         ladder = _best(found.whole, steps, moments)
-        held_out = _trial(found, steps, moments)
-    if not found.is_model and steps > moments and (doubt := _doubt(held_out)):
-        warn(f"{found.source}: {doubt}")
+        held_out = _trial(found.split, steps, moments) if found.split else None
+    remedy = "; give more data, or use that wavelet"
+    if not found.is_model and steps > moments and (message := doubt(held_out, remedy)):
+        warn(f"{found.source}: {message}")
     return LiftingScheme(
         f"a symmetric bank of {steps} steps and {moments} moments",
         "short",
@@ -173,27 +172,14 @@ def _best(spectrum: Spectrum, steps: int, moments: int) -> Ladder:
     return ladder
 
 
-def _trial(found: Measured, steps: int, moments: int) -> HeldOut | None:
+def _trial(split: Split[Spectrum], steps: int, moments: int) -> HeldOut:
     """Design on one part, and judge on the rest beside every stock bank that is no longer."""
-    if found.split is None:
-        return None
-    training, held_out = found.split
     banks = [FilterBank.of(name) for name in pywt.wavelist(kind="discrete")]
     rivals = {
-        bank.name: float(np.exp(held_out.log_gains(bank.analysis[None])[0]))
+        bank.name: float(np.exp(split.held_out.log_gains(bank.analysis[None])[0]))
         for bank in banks
         if bank.analysis.shape[1] <= 2 * steps + 2
     }
     stock = max(rivals, key=lambda name: rivals[name])
-    return HeldOut(found.part, held_out.gain(_best(training, steps, moments)), stock, rivals[stock])
-
-
-def _doubt(trial: HeldOut | None) -> str | None:
-    if trial is None:
-        return "too little data varies for a part to be held out, so the design may only fit noise"
-    if (loss := decibels(trial.stock_gain / trial.gain)) > _MATERIAL_LOSS:
-        return (
-            f"on held-out data such a design loses {loss:.4f} dB to {trial.stock}; "
-            "give more data, or use that wavelet"
-        )
-    return None
+    gain = split.held_out.gain(_best(split.training, steps, moments))
+    return HeldOut(split.part, gain, stock, rivals[stock])

@@ -20,9 +20,9 @@ from symbwt.data.lines import TILE_SAMPLES, Frame, Lines, lines_of
 from symbwt.data.models import DEFAULT_MODEL, Model
 from symbwt.data.readers.sources import recordings
 from symbwt.design.lifting.steps import Ladder, Step, band_filters, channel_filters
+from symbwt.design.trial import Split, in_words, pieces
 
 _MOST_LEVELS = 10
-_ONE_IN = 4
 _BATCH_POINTS = 1 << 17
 
 
@@ -79,13 +79,12 @@ class Spectrum:
 
 @dataclass(frozen=True)
 class Measured:
-    """The spectrum of all the data; and of a part to design on and the rest, which `part` names."""
+    """The spectrum of all the data; and those of a part to design on and of the rest."""
 
     source: str
     whole: Spectrum
     is_model: bool = False
-    split: tuple[Spectrum, Spectrum] | None = None
-    part: str = ""
+    split: Split[Spectrum] | None = None
 
 
 def measure(
@@ -99,7 +98,7 @@ def measure(
         return Measured(str(data), Spectrum(data.autocorrelation(lags)[None], levels), True)
     sources, least = recordings(data), 2 ** (levels + 1)
     whole, training, held_out = (_Sums(lags) for _ in range(3))
-    names, parts, frame = [], set(), None
+    names, rules, frame = [], set(), None
     for index, source in enumerate(tracked(sources.by_source(), "Reading", sources.source_count)):
         for recording in source:
             if min(recording.shape) < least:
@@ -111,34 +110,18 @@ def measure(
             frame = frame or Frame.of(recording)
             for lines in lines_of(recording, axis, frame, least):
                 whole.add(lines)
-                for part, is_held, piece in _parts(lines, index, sources.source_count) * hold_out:
-                    parts.add(part)
-                    if piece.length >= least:
-                        (held_out if is_held else training).add(piece)
+                for piece in pieces(lines, index, sources.source_count) * hold_out:
+                    rules.add(piece.rule)
+                    if piece.lines.length >= least:
+                        (held_out if piece.is_held_out else training).add(piece.lines)
     if not names:
         raise SymbwtError("there is no data; give an image, a signal or a model")
     name = names[0] + f" and {len(names) - 1} more" * (len(names) > 1)
     if (spectrum := whole.spectrum(levels)) is None:
         raise SymbwtError(f"{name}: is constant, so no gain is defined; give data that varies")
     first, second = training.spectrum(levels), held_out.spectrum(levels)
-    split = (first, second) if first and second else None
-    return Measured(name, spectrum, False, split, " and ".join(sorted(parts)))
-
-
-def _parts(lines: Lines, index: int, sources: int) -> list[tuple[str, bool, Lines]]:
-    """What is held out, in words; whether this piece is; and the piece."""
-    if sources >= _ONE_IN:
-        return [("every fourth input", index % _ONE_IN == _ONE_IN - 1, lines)]
-    if lines.count >= 8:
-        stripes = (slice(lines.count * k // 8, lines.count * (k + 1) // 8) for k in range(8))
-        return [
-            ("a quarter of the lines", k in (2, 5), lines.part(s)) for k, s in enumerate(stripes)
-        ]
-    cut, part = lines.length - lines.length // _ONE_IN, "the last quarter of the samples"
-    return [
-        (part, False, lines.part(along=slice(cut))),
-        (part, True, lines.part(along=slice(cut, None))),
-    ]
+    split = Split(first, second, in_words(rules)) if first and second else None
+    return Measured(name, spectrum, False, split)
 
 
 class _Sums:

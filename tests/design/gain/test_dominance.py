@@ -74,3 +74,14 @@ def test_the_ends_of_short_white_noise_do_not_warn_by_chance_but_those_of_a_ramp
     assert not any(dominance(survey(noise, Tree(2, 4)).statistics, db2) for noise in noises)
     ramp = survey(np.arange(64) + noises[0], Tree(2, 4, boundary="periodic"))
     assert "the ends carry" in dominance(ramp.statistics, db2)
+
+
+def test_a_periodic_design_is_judged_on_data_that_is_not_wrapped():
+    """The jump here carries less than half of any band, and the design bends to it all the same."""
+    signal = SIGNAL + np.linspace(0, 60, len(SIGNAL))
+    with pytest.warns(SymbwtWarning, match="away from the ends the design loses") as caught:
+        bank = design(signal, 4, boundary="periodic")
+    assert not any("the ends carry" in str(warning.message) for warning in caught)
+    db2, ours = (pywt_gain(signal, h, 4, "interior") for h in (stock_lowpass("db2"), bank.lowpass))
+    assert db2 > 1.2 * ours
+    assert bank.held_out.stock_gain > 1.2 * bank.held_out.gain
