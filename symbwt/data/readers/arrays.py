@@ -46,21 +46,25 @@ def finite(recording: Recording) -> Recording:
         if not np.isfinite(stored).all():
             first, *rest = np.argwhere(~np.isfinite(stored))[0]
             value = "NaN" if np.isnan(stored[first, *rest]) else "infinity"
-            raise _gap(recording.name, value, [band.start + first, *rest])
+            raise gap_error(recording.name, value, [band.start + first, *rest])
     return recording
+
+
+def is_no_data(values: NDArray[Any], no_data: float) -> NDArray[np.bool_]:
+    with np.errstate(over="ignore"):
+        # Single precision holds only the nearest to a value such as -3.4e38.
+        stored = values.dtype.type(no_data) if values.dtype.kind == "f" else no_data
+    return np.asarray(values == stored)
 
 
 def refuse_no_data(name: str, values: NDArray[Any], no_data: float) -> None:
     """Refuse the value that a file declares to stand for a missing sample."""
-    with np.errstate(over="ignore"):
-        # Single precision holds only the nearest to a value such as -3.4e38.
-        gaps = values == (values.dtype.type(no_data) if values.dtype.kind == "f" else no_data)
-    if gaps.any():
+    if (gaps := is_no_data(values, no_data)).any():
         place = np.unravel_index(gaps.argmax(), gaps.shape or (1,))
-        raise _gap(name, f"its no-data value, {no_data:g}, is", place)
+        raise gap_error(name, f"its no-data value, {no_data:g}, is", place)
 
 
-def _gap(name: str, what: str, place: Sequence[Any]) -> SymbwtError:
+def gap_error(name: str, what: str, place: Sequence[Any]) -> SymbwtError:
     where = f"row {place[0]}, column {place[1]}" if len(place) > 1 else f"index {place[0]}"
     return SymbwtError(
         f"{name}: {what} at {where} (counted from 0); "

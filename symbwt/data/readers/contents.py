@@ -8,6 +8,7 @@ from symbwt.core.errors import warn
 from symbwt.data.readers.arrays import array_recording, finite, refuse_no_data, stored_recordings
 from symbwt.data.readers.formats import ARRAY_FORMATS, IMAGE_FORMATS, TABLE_FORMATS
 from symbwt.data.readers.options import ReadOptions
+from symbwt.data.readers.paths import wfdb_header
 from symbwt.data.readers.raster import named_pages
 from symbwt.data.readers.stored import named_arrays
 from symbwt.data.readers.text.dialect import Dialect
@@ -27,6 +28,8 @@ def file_recordings(path: Path, kind: str, options: ReadOptions) -> Iterator[Rec
                 warn(f"{path}: {page.caveat}")
             yield array_recording(name, page.pixels, 1 if page.is_physical else page.white)
     elif kind in ARRAY_FORMATS:
+        if header := wfdb_header(path):
+            warn(f"{path}: holds the raw counts of a WFDB record; for its unit, name {header.name}")
         for name, array, rate in named_arrays(path, kind, options):
             for recording in stored_recordings(name, array, options, kind.startswith("MAT")):
                 is_timed = rate and recording.shape == array.shape[:1]

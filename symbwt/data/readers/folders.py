@@ -13,7 +13,8 @@ from symbwt.data.readers.paths import (
     IMAGE_SUFFIXES,
     RECORDING_SUFFIXES,
     TEXT_SUFFIXES,
-    is_wfdb_samples,
+    wfdb_header,
+    wfdb_parts,
 )
 
 _ARRAY_SUFFIXES = frozenset({".wav", ".wave", ".npy", ".npz", ".mat"})
@@ -39,25 +40,28 @@ def input_files(path: PathLike) -> list[Path]:
     except OSError as error:
         raise unreadable(path, error) from None
     files = sorted((file for file in files if not _NEVER_DATA.fullmatch(file.name)), key=_natural)
-    used = _data_files(files)
+    # A WFDB record stands for its segments and its files of samples.
+    parts = set().union(*map(wfdb_parts, files))
+    used = {_in_its_unit(file) for file in _data_files(files, parts)}
     if not used:
         raise SymbwtError(
             f"{path}: no image or signal file is directly in this folder; name files or subfolders"
         )
-    if others := [file.name for file in files if file not in used and not is_wfdb_samples(file)]:
+    covered = parts if any(file.suffix == ".hea" for file in used) else set()
+    if others := [file.name for file in files if file not in used and file not in covered]:
         warn(f"{path}: left out {listed(others)}; to read such a file, name it")
     return [file for file in files if file in used]
 
 
-def _data_files(files: list[Path]) -> set[Path]:
+def _data_files(files: list[Path], wfdb_files: set[Path]) -> set[Path]:
     """The files of the first kind that is there, so that notes and exports beside them stay out."""
 
     def having(suffixes: frozenset[str]) -> set[Path]:
         return {file for file in files if file.suffix.lower() in suffixes}
 
     others = having(EXTRA_SUFFIXES | _INSTRUMENT_SUFFIXES | {".hea"})
-    if any(map(is_wfdb_samples, files)):
-        return others
+    if wfdb_files.intersection(files) - having(_ARRAY_SUFFIXES | RECORDING_SUFFIXES):
+        return others - wfdb_files
     arrays, texts = having(_ARRAY_SUFFIXES), having(TEXT_SUFFIXES)
     if images := having(IMAGE_SUFFIXES):  # Text beside them is their captions or labels.
         return images | arrays
@@ -69,6 +73,12 @@ def _data_files(files: list[Path]) -> set[Path]:
         return arrays | recordings | (texts if len(texts) >= len(recordings) else set())
     # Scanners often give their files no extension.
     return others or having(_WORKBOOK_SUFFIXES) or set(filter(_is_dicom, files))
+
+
+def _in_its_unit(file: Path) -> Path:
+    """PhysioNet's .mat files hold counts, which the header beside each turns into its unit."""
+    header = wfdb_header(file) if file.suffix == ".mat" else None
+    return header if header and _is_readable(header) else file
 
 
 def _is_readable(file: Path) -> bool:

@@ -1,18 +1,21 @@
 """Telling a file's format from its first bytes, and guarding the libraries that decode it."""
 
 import contextlib
-import importlib
-import logging
 import re
 import stat
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, SymbwtWarning
 from symbwt.core.paths import unreadable
 from symbwt.data.readers.options import ReadOptions
-from symbwt.data.readers.paths import EXTRA_SUFFIXES, IMAGE_SUFFIXES, TEXT_SUFFIXES, is_wfdb_samples
+from symbwt.data.readers.paths import (
+    EXTRA_SUFFIXES,
+    IMAGE_SUFFIXES,
+    TEXT_SUFFIXES,
+    wfdb_header,
+)
+from symbwt.data.readers.quiet import filtered, import_quietly, unlogged
 
 IMAGE_FORMATS = ("PNG", "TIFF", "JPEG", "BMP", "PNM", "PFM", "WebP", "GIF", "DICOM")
 ARRAY_FORMATS = ("NPY", "NPZ", "MAT", "MAT 7.3", "HDF5")
@@ -42,13 +45,13 @@ _SIGNATURES = {
     "MAT": rb"MATLAB \d\.\d MAT-file",
     "HDF5": rb"(.{512}|.{1024}|.{2048})?\x89HDF",
     "Excel": rb"PK\x03\x04.{26}(\[Content_Types|_rels/|docProps/|xl/|mimetype.*?spreadsheet)",
-    "EDF": rb"0 {7}" + _EDF_DATE,
+    "EDF": rb"0[ \0]{7}" + _EDF_DATE,
     "BDF": rb"\xffBIOSEMI",
 }
 # These count only with the extension.
 _WEAK_SIGNATURES = {
     "Excel": ((".xls", ".xlsx", ".xlsb"), rb"\xd0\xcf|PK"),
-    "EDF": ((".edf", ".rec"), rb"0 {7}"),  # with its date left blank
+    "EDF": ((".edf", ".rec"), rb"0[ \0]{7}"),  # with its date left blank
     "DICOM": ((".dcm", ".dicom", ".ima"), rb"[\x02\x08]\0.\0"),  # without its preamble
 }
 # What the extra `formats` brings, and what else can be done about such a file.
@@ -81,11 +84,12 @@ _OTHERS = {
 def file_format(path: Path, options: ReadOptions) -> str:
     """The name of a format that can be read here. Content outranks the extension."""
     kind = any_format(path, options)
-    if kind in _LIBRARIES:
+    if kind in ("WAV", "MAT"):
+        import_quietly("scipy.io")
+    elif kind in _LIBRARIES:
         library, other_remedy = _LIBRARIES[kind]
         try:
-            with warnings.catch_warnings(action="ignore"):
-                importlib.import_module(library)
+            import_quietly(library)
         except ImportError:
             raise SymbwtError(
                 f"{path}: {kind} files need the extra 'formats'; in the clone of symbwt, run "
@@ -103,7 +107,7 @@ def any_format(path: Path, options: ReadOptions) -> str:
     """The name of a format, whether or not its library is installed."""
     start, suffix = _first_bytes(path, options), path.suffix.lower()
     # Samples without a header may begin with any bytes.
-    if suffix == ".hea" or is_wfdb_samples(path):
+    if suffix == ".hea" or (suffix == ".dat" and wfdb_header(path)):
         return "WFDB"
     for name, signature in _SIGNATURES.items():
         # "P3" begins a pixmap, and also the column of an EEG electrode.
@@ -145,18 +149,12 @@ def _first_bytes(path: Path, options: ReadOptions) -> bytes:
 @contextlib.contextmanager
 def decoding(path: Path, kind: str) -> Iterator[None]:
     """Silence a decoder's remarks on harmless flaws, and turn its failures into one error."""
-
-    def drop(_: logging.LogRecord) -> bool:
-        return False
-
-    with contextlib.ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings(action="ignore"))
-        for logger in map(logging.getLogger, ("tifffile", "imagecodecs", "pydicom")):
-            logger.addFilter(drop)
-            stack.callback(logger.removeFilter, drop)
+    # Our own warnings begin with the path.
+    foreign = filtered("ignore", message=rf"(?!{re.escape(str(path))}[:,] )")
+    with foreign, unlogged("tifffile", "imagecodecs", "pydicom"):
         try:
             yield
-        except (SymbwtError, MemoryError, ImportError):
+        except (SymbwtError, SymbwtWarning, MemoryError, ImportError):
             raise
         except Exception as error:  # On damaged files the decoders raise every type there is.
             cause = " ".join(str(error).split())[:160] or type(error).__name__

@@ -1,4 +1,4 @@
-"""The extensions of input files."""
+"""The extensions of input files, and the files that make up a WFDB record."""
 
 import os
 from pathlib import Path
@@ -16,10 +16,19 @@ RECORDING_SUFFIXES = frozenset(
 EXTRA_SUFFIXES = RECORDING_SUFFIXES | {".h5", ".hdf5", ".dcm", ".dicom", ".ima"}
 
 
-def is_wfdb_samples(path: Path) -> bool:
-    """Whether this is a .dat file that the WFDB header beside it names."""
+def wfdb_parts(header: Path) -> set[Path]:
+    """The files that a WFDB header names: those of its samples, or the headers of its segments."""
     try:
-        header = path.with_suffix(".hea").read_bytes() if path.suffix == ".dat" else b""
+        lines = header.read_bytes().splitlines() if header.suffix.lower() == ".hea" else []
     except OSError:
-        return False
-    return os.fsencode(path.name) in header.split()
+        return set()
+    words = (os.fsdecode(word) for line in lines for word in line.split()[:1])
+    record, *names = [word for word in words if not word.startswith("#")] or [""]
+    ending = ".hea" if "/" in record else ""
+    return {header.parent / (name + ending) for name in names if name != "~"}
+
+
+def wfdb_header(path: Path) -> Path | None:
+    """The WFDB header of the same name, if it names this file."""
+    header = path.with_suffix(".hea")
+    return header if path in wfdb_parts(header) else None

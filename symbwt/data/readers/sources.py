@@ -1,7 +1,6 @@
 """Whatever a user passes as data, as a lazy sequence of recordings."""
 
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from symbwt.data.readers.contents import file_recordings
 from symbwt.data.readers.folders import input_files
 from symbwt.data.readers.formats import IMAGE_FORMATS, file_format
 from symbwt.data.readers.options import DEFAULTS, Column, Decimal, Layout, ReadOptions
+from symbwt.data.readers.quiet import filtered
 from symbwt.data.recording import Recording
 
 # What was read is kept for later passes while it fits in this, or while it is all there is.
@@ -34,7 +34,7 @@ class _File:
         if self.kind in IMAGE_FORMATS:
             return contents
         if self.has_warned:
-            with warnings.catch_warnings(action="ignore", category=SymbwtWarning):
+            with filtered("ignore", SymbwtWarning):
                 return list(contents)
         self.has_warned = True
         return list(contents)

@@ -16,6 +16,7 @@ from symbwt.data.readers.formats import decoding
 from symbwt.data.readers.options import Decimal, ReadOptions
 from symbwt.data.readers.text.dialect import Dialect, fitting_marks
 from symbwt.data.readers.text.lines import LONG_RUN, Block, plain_text
+from symbwt.data.readers.workbook_cells import Rows, check_cells
 
 _BLOCK_ROWS = 5000
 _HEAD_ROWS = 1000
@@ -34,7 +35,10 @@ def read_sheets(path: Path, options: ReadOptions) -> Iterator[tuple[str, Iterato
         sheets = sheets if names else [_the_data(path, sheets, options)]
     for sheet in sheets:
         dialect = Dialect("\t", options.decimal or _decimal_mark(sheet))
-        yield f"{path}, sheet {sheet.name!r}", _blocks(sheet, dialect), dialect
+        name, rows = f"{path}, sheet {sheet.name!r}", sheet.to_python(skip_empty_area=False)
+        with decoding(path, "Excel"):
+            check_cells(name, rows, path, sheet.name)
+        yield name, _blocks(rows, dialect), dialect
 
 
 def _chosen(path: Path, names: list[str], options: ReadOptions) -> list[str]:
@@ -74,19 +78,18 @@ def _decimal_mark(sheet: CalamineSheet) -> Decimal | None:
     return "comma" if marks.count(["comma"]) >= LONG_RUN and ["point"] not in marks else None
 
 
-def _has_numbers(rows: list[list[Any]]) -> bool:
+def _has_numbers(rows: Rows) -> bool:
     numbers = (cell for row in rows for cell in row if fitting_marks(str(cell)))
     return len(list(itertools.islice(numbers, 2))) == 2
 
 
-def _has_name(rows: list[list[Any]], column: str) -> bool:
+def _has_name(rows: Rows, column: str) -> bool:
     texts = [cell for row in rows for cell in row if isinstance(cell, str)]
     return bool(matching_positions([texts], column))
 
 
-def _blocks(sheet: CalamineSheet, dialect: Dialect) -> Iterator[Block]:
+def _blocks(rows: Rows, dialect: Dialect) -> Iterator[Block]:
     """Lines and columns are numbered as the sheet numbers them."""
-    rows = sheet.to_python(skip_empty_area=False)
     for start in range(0, len(rows), _BLOCK_ROWS):
         cells = (
             (_text(cell, dialect) for cell in row) for row in rows[start : start + _BLOCK_ROWS]

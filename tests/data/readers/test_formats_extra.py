@@ -95,7 +95,7 @@ def test_an_edf_header_with_flaws(saved):
     assert_allclose(read(path, column=1), LEVELS[0] / 10, atol=1e-12)
     with pytest.warns(SymbwtWarning, match="give --column"):
         read(path, variable="EEG Fp1")
-    for low in b"200     ", b"-200,5  ":
+    for low in b"200     ", b"unknown ":
         path = saved(edf().replace(b"-200    ", low, 1), "a.edf")
         with pytest.warns(SymbwtWarning, match="'EEG Fp1': has no valid range"):
             assert_array_equal(read(path, column=1), LEVELS[0])

@@ -125,6 +125,14 @@ def test_a_matlab_string_is_passed_over(tmp_path):
         read(path)
 
 
+def test_a_sparse_array_of_zeros(tmp_path):
+    write_version_7_3(path := tmp_path / "a.mat")
+    with pytest.importorskip("h5py").File(path, "a") as file:
+        file["x/jc"] = np.uint64([0, 0])
+        file["x"].attrs.update(MATLAB_class=np.bytes_("double"), MATLAB_sparse=9)
+    assert read(path, variable="x").tolist() == [0] * 9
+
+
 def test_hdf5(tmp_path):
     h5py = pytest.importorskip("h5py")
     path = tmp_path / "a.h5"

@@ -1,10 +1,10 @@
 """Sound files: each channel is a signal, with full scale at 1."""
 
 import contextlib
+import io
 import struct
-import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,17 @@ from symbwt.data.recording import Recording
 _SIGNS_OF_A_CUT = ("(should be", "lacks an end-of-stream bit")
 # A WAV file of more samples is mapped, so that only the parts that are used take up memory.
 _MOST_LOADED = 1 << 24
+# libsndfile fails on a single read of 2^24 samples from a FLAC file with three channels.
+_BLOCK_FRAMES = 1 << 14
+_UNKNOWN_FRAMES = 2**63 - 1
+
+
+class _DataChunk(NamedTuple):
+    """Where the whole frames of a WAV file end, and the samples of all channels in them."""
+
+    end: int
+    samples: int
+    is_cut: bool
 
 
 def read_channels(path: Path, kind: str, options: ReadOptions) -> list[Recording]:
@@ -35,15 +46,18 @@ def read_channels(path: Path, kind: str, options: ReadOptions) -> list[Recording
 def _wav(path: Path, options: ReadOptions) -> tuple[float, NDArray[Any]]:
     from scipy.io import wavfile
 
-    with decoding(path, "WAV"), warnings.catch_warnings(record=True, action="always") as remarks:
-        options.check_size(path, count := _sample_count(path), "samples")
-        if count > _MOST_LOADED:
+    with decoding(path, "WAV"), path.open("rb") as stream:
+        chunk = _data_chunk(stream, path.stat().st_size)
+        options.check_size(path, chunk.samples, "samples")
+        if chunk.samples > _MOST_LOADED:
             # SciPy cannot map 24 bits, nor a file that is cut short.
             with contextlib.suppress(ValueError, OSError):
                 rate, samples = wavfile.read(path, mmap=True)
                 return rate, np.asarray(samples)
-        rate, samples = wavfile.read(path)
-    if samples.size and any("EOF" in str(remark.message) for remark in remarks):
+        stream.seek(0)
+        # SciPy fails on the part of a frame that a cut leaves.
+        rate, samples = wavfile.read(io.BytesIO(stream.read(chunk.end)) if chunk.is_cut else path)
+    if samples.size and chunk.is_cut:
         warn(f"{path}: is shorter than its header says; read the {len(samples):,} samples there")
     return rate, samples
 
@@ -51,31 +65,42 @@ def _wav(path: Path, options: ReadOptions) -> tuple[float, NDArray[Any]]:
 def _other(path: Path, kind: str, options: ReadOptions) -> tuple[float, NDArray[Any]]:
     import soundfile
 
-    with decoding(path, kind), soundfile.SoundFile(path) as sound:
-        options.check_size(path, sound.frames * sound.channels, "samples")
+    class Stream(soundfile.SoundFile):  # type: ignore[misc]
+        def seekable(self) -> bool:
+            """soundfile would seek after each read, which fails where the length is unknown."""
+            return False
+
+    with decoding(path, kind), Stream(path) as sound:
+        promised = 0 if sound.frames == _UNKNOWN_FRAMES else sound.frames
+        options.check_size(path, promised * sound.channels, "samples")
         # Single precision holds 24 bits exactly.
-        is_deep = sound.subtype.endswith(("32", "DOUBLE"))
-        samples: NDArray[Any] = sound.read(sound.frames, "float64" if is_deep else "float32")
-        is_cut = len(samples) < sound.frames or any(map(sound.extra_info.count, _SIGNS_OF_A_CUT))
+        dtype = np.dtype("float64" if sound.subtype.endswith(("32", "DOUBLE")) else "float32")
+        content = bytearray()
+        while len(block := sound.read(_BLOCK_FRAMES, dtype.name)):
+            content += block.data
+            options.check_size(path, len(content) // dtype.itemsize, "samples")
+        samples = np.frombuffer(content, dtype).reshape(-1, sound.channels)
+        is_cut = len(samples) < promised or any(map(sound.extra_info.count, _SIGNS_OF_A_CUT))
     if samples.size and is_cut:
         warn(f"{path}: is cut short; read the {len(samples):,} samples there")
     return sound.samplerate, samples
 
 
-def _sample_count(path: Path) -> int:
-    """The samples of all channels, from the chunk headers alone."""
-    with path.open("rb") as stream:
-        order = ">" if stream.read(12).startswith(b"RIFX") else "<"
-        sample_bytes = 1
-        while len(header := stream.read(8)) == 8:
-            chunk, size = struct.unpack(f"{order}4sI", header)
-            start = stream.tell()
-            if chunk == b"fmt ":
-                _, channels, _, _, frame_bytes = struct.unpack(f"{order}HHIIH", stream.read(14))
-                sample_bytes = frame_bytes // channels
-            elif chunk == b"data":
-                rest = path.stat().st_size - start
-                # Streamed and 64-bit files put the largest size in place of the true one.
-                return int((rest if size == 2**32 - 1 else min(size, rest)) // sample_bytes)
-            stream.seek(start + size + size % 2)
+def _data_chunk(stream: io.BufferedReader, file_bytes: int) -> _DataChunk:
+    """From the chunk headers alone."""
+    order = ">" if stream.read(12).startswith(b"RIFX") else "<"
+    channels, frame_bytes, long_size = 1, 1, None
+    while len(header := stream.read(8)) == 8:
+        chunk, size = struct.unpack(f"{order}4sI", header)
+        start = stream.tell()
+        if chunk == b"ds64":  # RF64 keeps the size of the data here.
+            _, long_size = struct.unpack("<QQ", stream.read(16))
+        elif chunk == b"fmt ":
+            _, channels, _, _, frame_bytes = struct.unpack(f"{order}HHIIH", stream.read(14))
+        elif chunk == b"data":
+            rest = file_bytes - start
+            size = long_size or size
+            frames = min(size, rest) // frame_bytes
+            return _DataChunk(start + frames * frame_bytes, frames * channels, size > rest)
+        stream.seek(start + size + size % 2)
     raise ValueError("it has no data chunk")

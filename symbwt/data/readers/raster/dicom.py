@@ -1,5 +1,6 @@
 """DICOM images, through pydicom: grey frames in the modality's unit, such as Hounsfield's."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,19 +17,28 @@ from symbwt.data.readers.raster.page import Page, Pixels, full_range
 
 def read_pages(path: Path, options: ReadOptions) -> Iterator[Page]:
     header = _dataset(path, stop_before_pixels=True)
+    if "WaveformSequence" in header and "Rows" not in header:
+        raise SymbwtError(
+            f"{path}: holds a waveform and no image; save it with numpy.save('x.npy', "
+            "pydicom.dcmread(path).waveform_array(0)), and read that with --layout columns"
+        )
     if "Rows" not in header:
-        raise SymbwtError(f"{path}: is a DICOM file without an image; save its samples as CSV")
+        raise SymbwtError(f"{path}: is a DICOM file without an image; name one that has pixels")
     options.check_size(path, header.Rows * header.Columns, "pixels")
     white = 2 ** header.get("BitsStored", 1) - 1
     syntax = header.file_meta.TransferSyntaxUID
     if not get_decoder(syntax).is_available:
-        raise SymbwtError(
-            f"{path}: pydicom needs a decoder for {syntax.name}; "
-            "run python -m pip install python-gdcm, or save it uncompressed"
-        )
+        raise SymbwtError(f"{path}: pydicom needs a decoder for {syntax.name}; {_remedy(syntax)}")
     dataset = _dataset(path)
     for index in range(int(header.get("NumberOfFrames") or 1)):
-        pixels = pixel_array(dataset, index=index)
+        try:
+            pixels = pixel_array(dataset, index=index)
+        except RuntimeError:  # Pillow decodes only some depths.
+            if not get_decoder(syntax).missing_dependencies:
+                raise
+            raise SymbwtError(
+                f"{path}: is damaged, or needs another decoder for {syntax.name}; {_remedy(syntax)}"
+            ) from None
         if header.PhotometricInterpretation == "PALETTE COLOR":
             yield full_range(apply_color_lut(pixels, header))
         elif pixels.ndim == 3:
@@ -38,6 +48,14 @@ def read_pages(path: Path, options: ReadOptions) -> Iterator[Page]:
             is_padded = padding is not None and bool((pixels == padding).any())
             caveat = f"its padding, {padding}, is read as data; crop it away" * is_padded
             yield Page(_rescaled(pixels, header, index), white, is_physical=True, caveat=caveat)
+
+
+def _remedy(syntax: pydicom.uid.UID) -> str:
+    """pydicom lists each decoder that is missing, as "name - requires this>=1 and that>=2"."""
+    needs = (re.findall(r"([\w-]+)>=", line) for line in get_decoder(syntax).missing_dependencies)
+    ways = [" ".join(names).replace("gdcm", "python-gdcm") for names in needs]
+    commands = " or ".join(f"python -m pip install {way}" for way in ways)
+    return f"run {commands}, or save it uncompressed"
 
 
 def _dataset(path: Path, stop_before_pixels: bool = False) -> pydicom.Dataset:

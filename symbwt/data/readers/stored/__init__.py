@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from symbwt.core.errors import SymbwtError, listed
+from symbwt.core.errors import SymbwtError, SymbwtWarning, listed
 from symbwt.data.readers.columns import is_axis
 from symbwt.data.readers.formats import decoding
 from symbwt.data.readers.options import ReadOptions
+from symbwt.data.readers.quiet import filtered
 from symbwt.data.readers.stored.numpy_files import npy_array, npz_variables
 from symbwt.data.readers.stored.variable import (
+    GapError,
     Variable,
     addressed,
     check_shape,
+    distinct,
     split_subscripts,
     subscripted,
 )
@@ -41,7 +44,12 @@ def named_arrays(path: Path, kind: str, options: ReadOptions, most: int = 1) -> 
             arrays = {}
             for variable, subscripts in chosen:
                 name = f"{path}, variable {variable.name + (subscripts and f'({subscripts})')!r}"
-                array = _loaded(path, variable, options)
+                try:
+                    array = _loaded(path, variable, options)
+                except GapError as gaps:
+                    if not (subscripts or options.columns):
+                        raise
+                    name, array = f"{name} (with NaN for {gaps.cause})", gaps.values
                 array = subscripted(name, array, subscripts) if subscripts else array
                 # MATLAB has no vectors, and gives arrays axes of length 1 freely.
                 array = array.squeeze() if kind.startswith("MAT") else array
@@ -69,10 +77,11 @@ def _opened(path: Path, kind: str, options: ReadOptions) -> Iterator[list[Variab
     else:
         import h5py
 
-        from symbwt.data.readers.stored.hdf5 import hdf5_variables, matlab_variables
+        from symbwt.data.readers.stored.hdf5 import hdf5_variables
+        from symbwt.data.readers.stored.matlab_hdf5 import matlab_variables
 
         with h5py.File(path, "r") as file:
-            yield list(hdf5_variables(file) if kind == "HDF5" else matlab_variables(file))
+            yield list(hdf5_variables(file, options) if kind == "HDF5" else matlab_variables(file))
 
 
 def _loaded(path: Path, variable: Variable, options: ReadOptions) -> NDArray[Any]:
@@ -95,7 +104,7 @@ def _the_data(
     path: Path, variables: Sequence[Variable], options: ReadOptions, most: int
 ) -> list[Variable]:
     """The variables that are neither a scalar, such as a sampling rate, nor a time axis."""
-    arrays = [variable for variable in variables if math.prod(variable.shape) > 1]
+    arrays = distinct(variable for variable in variables if math.prod(variable.shape) > 1)
     if not arrays:
         raise SymbwtError(
             f"{path}: holds no numeric array (pickles are never loaded, nor are MATLAB's tables "
@@ -118,8 +127,9 @@ def _is_time(path: Path, variable: Variable, options: ReadOptions) -> bool:
     if math.prod(variable.shape) != max(variable.shape):
         return False
     try:
-        values = _loaded(path, variable, options).ravel()
-    except SymbwtError:  # which matters only once it is chosen
+        with filtered("ignore", SymbwtWarning):
+            values = _loaded(path, variable, options).ravel()
+    except SymbwtError:  # Its flaws matter only once it is chosen.
         return False
     name = variable.name.replace("/", ".").rpartition(".")[2]
     return values.dtype.kind in "biuf" and is_axis(values, [name])

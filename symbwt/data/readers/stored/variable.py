@@ -3,7 +3,7 @@
 import fnmatch
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,14 @@ from symbwt.data.readers.options import ReadOptions
 _BOUND = r"(\d+|end)"
 _SUBSCRIPT = rf"(:|{_BOUND}(:{_BOUND}){{0,2}})"
 _SUBSCRIPTS = re.compile(rf"({_SUBSCRIPT}(,{_SUBSCRIPT})*)\)")
+
+
+class GapError(SymbwtError):
+    """An array has gaps. For a caller that takes only a part of it, `values` has them as NaN."""
+
+    def __init__(self, message: str, cause: str = "", values: Any = None) -> None:
+        super().__init__(message)
+        self.cause, self.values = cause, values
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,7 @@ class Variable:
     shape: tuple[int, ...]
     load: Callable[[], NDArray[Any]]
     rate: float | None = None  # along the first axis, in Hz
+    identity: Hashable = None  # the same for all the names of one array
 
     @classmethod
     def holding(cls, address: Address, array: Any) -> "Variable":
@@ -82,11 +91,19 @@ def addressed(variables: Sequence[Variable], text: str) -> list[Variable]:
     found = [variable for variable in variables if variable.address.nested == text]
     found = found or [variable for variable in variables if variable.address.is_spelled(tight)]
     pattern = re.sub(r"(?<=[({,]):(?=[)},])", "*", tight) if ":" in text else text
-    return found[:1] or [
+    return found[:1] or distinct(
         variable
         for variable in variables
         if fnmatch.fnmatchcase(variable.name, pattern) and math.prod(variable.shape) > 1
-    ]
+    )
+
+
+def distinct(variables: Iterable[Variable]) -> list[Variable]:
+    """Each array once, by its first name."""
+    firsts: dict[Hashable, Variable] = {}
+    for variable in variables:
+        firsts.setdefault(variable.identity or variable.address, variable)
+    return list(firsts.values())
 
 
 def may_address(name: str, options: ReadOptions) -> bool:

@@ -2,13 +2,13 @@
 
 import contextlib
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from symbwt.core.arrays import FloatArray
+from symbwt.data.readers.quiet import filtered
 from symbwt.data.readers.text.dialect import Kind
 from symbwt.data.readers.text.header import Header
 from symbwt.data.readers.text.lines import is_comment
@@ -62,7 +62,7 @@ class BlockParser:
         # Older NumPy only warns where it cuts a fraction to a whole number.
         with (
             contextlib.suppress(ValueError, DeprecationWarning),
-            warnings.catch_warnings(action="error", category=DeprecationWarning),
+            filtered("error", DeprecationWarning),
         ):
             return np.loadtxt(
                 lines,
