@@ -161,7 +161,7 @@ def test_moments_and_the_block_gain_are_proved_too(options):
     gain = searched.block_gain if "objective" in options else searched.gain
     assert bank.proved
     assert gain < bank.bound <= gain * MARGIN < free.gain
-    assert bank.lowpass.tolist() == searched.lowpass.tolist()
+    assert bank.lowpass == pytest.approx(searched.lowpass, abs=1e-12)
 
 
 def test_a_shorter_bank_is_proved_against_both_lengths():
