@@ -22,7 +22,7 @@ class BlockParser:
     def __init__(self, header: Header) -> None:
         self.dialect, self.width = header.dialect, header.width
         self.wanted, self.vacant = header.wanted, header.vacant
-        self.wordless = {*header.holding(Kind.DATE), *header.shape.margin} - set(self.wanted)
+        self.wordless = {*header.holding(Kind.DATE), *header.schema.margin} - set(self.wanted)
         # Whole numbers, such as those of an index, parse in half the time.
         cells = header.data[-1].cells if self.width <= _MOST_TYPED_COLUMNS else []
         self.whole = {at for at, cell in enumerate(cells) if cell.lstrip("-").isdecimal()}

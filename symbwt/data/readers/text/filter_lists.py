@@ -10,7 +10,7 @@ from symbwt.data.readers.text.detection import detect_dialect
 from symbwt.data.readers.text.dialect import Dialect, Kind
 from symbwt.data.readers.text.lines import Block, Line, content_of, without_comment
 from symbwt.data.readers.text.pasted import is_pasted, named_rows, plain_rows, without_syntax
-from symbwt.data.readers.text.shape import are_units
+from symbwt.data.readers.text.schema import are_units
 
 _MOST_LINES = 2000
 _LABEL = re.compile(r"""\s*["']?([^\W\d][^:=,;\t"']*?)["']?\s*[:=,;\t ]\s*(?=["+-]*\.?\d)""")

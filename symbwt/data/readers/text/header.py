@@ -9,7 +9,7 @@ from symbwt.data.readers.columns import chosen_positions, column_label
 from symbwt.data.readers.options import ReadOptions
 from symbwt.data.readers.text.dialect import Dialect, Kind
 from symbwt.data.readers.text.lines import LONG_RUN, Line, is_comment, main_run
-from symbwt.data.readers.text.shape import Row, Shape, are_units, wording
+from symbwt.data.readers.text.schema import Row, Schema, are_units, wording
 from symbwt.data.readers.text.start import find_start
 
 
@@ -42,23 +42,23 @@ class Header:
     ) -> None:
         self.name, self.dialect, self.is_matrix = name, dialect, is_matrix
         rows = [row for line in lines if (row := Row.of(line, dialect)).cells]
-        self.shape = shape = _shape(name, rows, dialect, options.first_line)
+        self.schema = schema = _schema(name, rows, dialect, options.first_line)
         if first_line := options.first_line:
-            is_data = (row.number >= first_line and shape.may_hold(row) for row in rows)
+            is_data = (row.number >= first_line and schema.may_hold(row) for row in rows)
             start = regular = next(at for at, found in enumerate(is_data) if found)
         else:
-            start, regular = find_start(rows, shape)
+            start, regular = find_start(rows, schema)
         self.above, self.data = rows[:start], rows[start:]
         self.first_line, self.regular_line = rows[start].number, rows[regular].number
         notes = [line for line in lines if line.number < self.first_line]
         self.preamble = "\n".join(line.text for line in notes)
-        self.headings = [wording(row.text) for row in self.above if row.kinds != shape.kinds]
+        self.headings = [wording(row.text) for row in self.above if row.kinds != schema.kinds]
 
-        titles = _titles(self.above or _commented_names(notes, shape), shape)
-        self.width = width = max(map(len, [shape.kinds, *titles[:1]]))
+        titles = _titles(self.above or _commented_names(notes, schema), schema)
+        self.width = width = max(map(len, [schema.kinds, *titles[:1]]))
         self.names = [tuple("".join(row[at : at + 1]) for row in titles) for at in range(width)]
-        held = list(filter(shape.may_hold, self.data))
-        self._kinds = [_column_kind(held, position, shape) for position in range(width)]
+        held = list(filter(schema.may_hold, self.data))
+        self._kinds = [_column_kind(held, position, schema) for position in range(width)]
 
         chosen = chosen_positions(name, self.names, options)
         self.is_chosen = bool(chosen)
@@ -91,66 +91,66 @@ class Header:
         return numbers, vacant
 
 
-def _shape(name: str, rows: Sequence[Row], dialect: Dialect, first_line: int | None) -> Shape:
+def _schema(name: str, rows: Sequence[Row], dialect: Dialect, first_line: int | None) -> Schema:
     numeric = [row for row in rows if Kind.NUMBER in row.kinds]
     if run := main_run([Line(row.number, row.text) for row in numeric], first_line):
         inside = [row for row in numeric if run[0].number <= row.number <= run[-1].number]
-        return Shape(inside, numeric, dialect)
+        return Schema(inside, numeric, dialect)
     example = f" (line {rows[-1].number} has {rows[-1].cells[0][:40]!r})" if rows else ""
     raise SymbwtError(f"{name}: holds no plain numbers{example}; save a table of real numbers")
 
 
-def _commented_names(notes: Sequence[Line], shape: Shape) -> list[Row]:
+def _commented_names(notes: Sequence[Line], schema: Schema) -> list[Row]:
     """The comments just above the data that have a name for each column, as `savetxt` writes."""
     comments = [Line(at, text.lstrip("#%/ ")) for at, text in notes if is_comment(text)]
     rows: list[Row] = []
-    for row in (Row.of(line, shape.dialect) for line in reversed(comments[-2:])):
-        if not (shape.is_names(row) and len(_names(row, shape)) == shape.width > 1):
+    for row in (Row.of(line, schema.dialect) for line in reversed(comments[-2:])):
+        if not (schema.is_names(row) and len(_names(row, schema)) == schema.width > 1):
             break
         rows.insert(0, row)
     return rows
 
 
-def _titles(above: Sequence[Row], shape: Shape) -> list[list[str]]:
+def _titles(above: Sequence[Row], schema: Schema) -> list[list[str]]:
     """The rows that name the columns: the last that is not units, then the others."""
     titles = []
     for row in reversed(above[-3:]):
-        if row.cells == ['""'] or (row.is_numeric and len(row.cells) != shape.width):
+        if row.cells == ['""'] or (row.is_numeric and len(row.cells) != schema.width):
             continue
-        names = _names(row, shape)
-        if len(names) == shape.width or (shape.dialect.separator and len(names) > shape.width):
+        names = _names(row, schema)
+        if len(names) == schema.width or (schema.dialect.separator and len(names) > schema.width):
             titles.append(names)
         elif not are_units(names):
             break
     return sorted(titles, key=are_units)
 
 
-def _names(row: Row, shape: Shape) -> list[str]:
+def _names(row: Row, schema: Schema) -> list[str]:
     """Between blanks, names may hold blanks themselves, as "Lead II" and "time (s)" do."""
-    if shape.dialect.separator:
+    if schema.dialect.separator:
         return row.cells
-    if shape.width == 1 or "= " in row.text:  # Settings name no column.
+    if schema.width == 1 or "= " in row.text:  # Settings name no column.
         return [" ".join(row.cells)]
     splits = (re.split(gap, row.text.strip()) for gap in (r"\s{2,}|\t", r"\s+(?![\s(\[])"))
-    return next((names for names in (row.cells, *splits) if len(names) == shape.width), row.cells)
+    return next((names for names in (row.cells, *splits) if len(names) == schema.width), row.cells)
 
 
-def _column_kind(rows: Sequence[Row], position: int, shape: Shape) -> Kind:
+def _column_kind(rows: Sequence[Row], position: int, schema: Schema) -> Kind:
     """NUMBER if any cell is one, and otherwise what the column mostly holds."""
     kinds = [row.kinds[position] for row in rows if position < len(row.kinds)]
     if Kind.NUMBER in kinds:
-        return Kind.WORD if _holds_settings(rows, position, shape) else Kind.NUMBER
+        return Kind.WORD if _holds_settings(rows, position, schema) else Kind.NUMBER
     filled = [kind for kind in kinds if kind is not Kind.EMPTY]
     if texts := [kind for kind in filled if kind is not Kind.MISSING]:
         return Counter(texts).most_common(1)[0][0]
     return Kind.NUMBER if filled else Kind.EMPTY
 
 
-def _holds_settings(rows: Sequence[Row], position: int, shape: Shape) -> bool:
+def _holds_settings(rows: Sequence[Row], position: int, schema: Schema) -> bool:
     """Whether a column is empty in the usual row, but for one number or for named ones."""
 
     def is_empty(at: int) -> bool:
-        return at >= shape.width or shape.kinds[at] is Kind.EMPTY
+        return at >= schema.width or schema.kinds[at] is Kind.EMPTY
 
     if not position or not is_empty(position):
         return False

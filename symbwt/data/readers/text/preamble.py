@@ -10,7 +10,7 @@ from symbwt.core.errors import warn
 from symbwt.data.readers.text.dialect import Kind
 from symbwt.data.readers.text.header import Header
 from symbwt.data.readers.text.lines import LONG_RUN
-from symbwt.data.readers.text.shape import Row, are_units, style
+from symbwt.data.readers.text.schema import Row, are_units, style
 from symbwt.data.readers.text.start import Likeness
 
 _MOST_ROWS = 16
@@ -32,7 +32,7 @@ def doubt_heading(header: Header) -> None:
     """Speak up when the row just above the data hints that the table is misread."""
     if not header.above or are_units((last := header.above[-1]).cells):
         return
-    separator, count, width = header.dialect.separator, len(last.cells), header.shape.width
+    separator, count, width = header.dialect.separator, len(last.cells), header.schema.width
     first = last.cells[0] if separator else " ".join(last.cells)
     is_bare = " " not in "".join(last.cells) and Kind.NUMBER not in last.kinds
     if re.fullmatch(r"[^\W\d]+ -?\d+[.,]\d+", first):
@@ -46,12 +46,12 @@ def doubt_heading(header: Header) -> None:
 
 def doubt_metadata(header: Header, values: FloatArray) -> None:
     """Speak of numbers that were passed over and may be data, unless they count the data."""
-    shape, above = header.shape, header.above
+    schema, above = header.schema, header.above
     rows = [row for row in above if row.is_numeric]
     if len(rows) < LONG_RUN:
-        alike = [row for row in rows if row.kinds == shape.kinds]
-        alike += [row for row in above[-1:] if row.number in shape.stray_lines]
-        rows = list(filter(Likeness(header.data, shape).prints_alike, alike)) if alike else []
+        alike = [row for row in rows if row.kinds == schema.kinds]
+        alike += [row for row in above[-1:] if row.number in schema.stray_lines]
+        rows = list(filter(Likeness(header.data, schema).prints_alike, alike)) if alike else []
     if not rows and above and above[-1].is_numeric:
         is_names = above[-1].cells == ["".join(names[:1]) for names in header.names]
         counts = (len(values), values.size - int(np.isnan(values[-1]).sum()))

@@ -55,7 +55,7 @@ class RowParser:
 
     def _check_long(self, line: Line, cells: list[str]) -> None:
         header, separator = self.header, self.dialect.separator
-        is_note = self.dialect.kind(next(filter(None, cells[header.shape.width :]))) is Kind.WORD
+        is_note = self.dialect.kind(next(filter(None, cells[header.schema.width :]))) is Kind.WORD
         if not (header.is_chosen or (is_note and not header.is_matrix)):
             can_choose = self.width > 1 and not header.is_matrix
             raise self._misfit(line, len(cells), ", or choose with --column" * can_choose)

@@ -19,7 +19,7 @@ from symbwt.data.readers.text.dialect import Kind
 from symbwt.data.readers.text.header import Header
 from symbwt.data.readers.text.lines import LONG_RUN, Block, Line, is_comment, without_comment
 from symbwt.data.readers.text.row_parser import End, RowParser
-from symbwt.data.readers.text.shape import wording
+from symbwt.data.readers.text.schema import wording
 
 _SECTION = re.compile(r".*:|\[.*\]|<<.*>>")
 
@@ -81,7 +81,7 @@ class _Reader:
     """NumPy parses each regular block, and the others go line by line."""
 
     def __init__(self, header: Header) -> None:
-        self.header, self.shape, self.dialect = header, header.shape, header.dialect
+        self.header, self.schema, self.dialect = header, header.schema, header.dialect
         self.block_parser, self.row_parser = BlockParser(header), RowParser(header)
         self.runs = [Run()]
         self.rows = 0  # of all runs
@@ -89,7 +89,7 @@ class _Reader:
         self.strays: list[Line] = []
 
     def read(self, block: Block) -> None:
-        if strays := self.shape.strays(block.text):
+        if strays := self.schema.strays(block.text):
             lines = list(block.lines())
             self.strays += [lines[at] for at in strays]
         if (values := self._regular(block.text)) is not None:
@@ -135,8 +135,8 @@ class _Reader:
             if (self.header.width == 1 or line.text.strip(" ")) and not is_comment(line.text):
                 run.blank_lines.append(line.number)
             return
-        has_width = self.shape.width <= len(cells) <= self.header.width
-        is_aside = self.shape.is_aside(cells) or (not has_width and self._repeats_heading(line))
+        has_width = self.schema.width <= len(cells) <= self.header.width
+        is_aside = self.schema.is_aside(cells) or (not has_width and self._repeats_heading(line))
         is_aside |= run.is_stray and not self.header.has_values(cells)
         if run.is_awaited and (is_aside or not has_width):
             self._pass_over(line)
@@ -165,7 +165,7 @@ class _Reader:
 
     def _is_footer(self) -> bool:
         """Whether the last lines are such as "Mean,3.5", and not rows behind a note."""
-        leads = (cells[self.shape.lead : self.shape.lead + 1] for _, cells in self.asides)
+        leads = (cells[self.schema.lead : self.schema.lead + 1] for _, cells in self.asides)
         is_short = len(self.asides) < LONG_RUN or not self.header.has_values(self.asides[-1][1])
         return is_short and not any(self.dialect.plain(cell) for lead in leads for cell in lead)
 

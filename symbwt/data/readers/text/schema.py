@@ -1,4 +1,4 @@
-"""The usual row of a table, against which every other line is judged."""
+"""A table's schema: the kinds of cell in its usual row, by which every other line is judged."""
 
 import re
 from collections import Counter
@@ -34,7 +34,7 @@ class Row(NamedTuple):
         return self.kinds[0] is not Kind.WORD and numbers >= max(1, self.kinds.count(Kind.WORD))
 
 
-class Shape:
+class Schema:
     """What the rows of a run hold. It lies among `rows`, which all have a number."""
 
     def __init__(self, run: Sequence[Row], rows: Sequence[Row], dialect: Dialect) -> None:
