@@ -22,6 +22,12 @@ class _ExpressionPrinter(C99CodePrinter):  # type: ignore[misc]
     def _print_Pi(self, _: sp.Expr) -> str:
         return "PI"
 
+    def _print_Pow(self, power: sp.Expr) -> str:
+        # cbrt would give a negative number's real root, which is not SymPy's principal one.
+        if power.exp == sp.Rational(1, 3):
+            return f"pow({self._print(power.base)}, 1.0/3.0)"
+        return str(super()._print_Pow(power))
+
 
 def declaration(program: Program, prefix: str) -> str:
     """A function's comment and prototype, for a header."""

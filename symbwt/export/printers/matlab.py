@@ -7,6 +7,7 @@ file must define ``stacked``, which checks an input and puts its points along th
 import textwrap
 from collections.abc import Iterable, Iterator
 
+import sympy as sp
 from sympy.printing.octave import OctaveCodePrinter
 
 from symbwt.export.printers.program import Index, Program, Variable, wrap_sum
@@ -14,11 +15,44 @@ from symbwt.export.printers.program import Index, Program, Variable, wrap_sum
 # Methods stand two levels deep in a file of 100 columns.
 _WIDTH = 92
 _INDENT = " " * 4
+_GUARD = "0./("
+
+
+class _ExpressionPrinter(OctaveCodePrinter):  # type: ignore[misc]
+    """Outside a function's real domain MATLAB would turn complex, so the argument is made NaN."""
+
+    def __init__(self) -> None:
+        super().__init__({"strict": True})
+
+    def _guarded(self, argument: sp.Expr, condition: str) -> str:
+        return f"({self._print(argument)} + {_GUARD}{condition}))"
+
+    def _print_Pow(self, power: sp.Expr) -> str:
+        base, exponent = power.args
+        if exponent.is_integer or base.is_nonnegative:
+            return str(super()._print_Pow(power))
+        condition = f"{self._print(base)} >= 0"
+        if not exponent.is_Rational:
+            condition += f" | mod({self._print(exponent)}, 1) == 0"
+        stand_in = sp.Symbol(self._guarded(base, condition))
+        return str(super()._print_Pow(sp.Pow(stand_in, exponent, evaluate=False)))
+
+    def _print_log(self, call: sp.Expr) -> str:
+        (argument,) = call.args
+        if argument.is_nonnegative:
+            return f"log({self._print(argument)})"
+        return "log" + self._guarded(argument, f"{self._print(argument)} >= 0")
+
+    def _print_asin(self, call: sp.Expr) -> str:
+        (argument,) = call.args
+        return f"{call.func}{self._guarded(argument, f'abs({self._print(argument)}) <= 1')}"
+
+    _print_acos = _print_asin
 
 
 def method(program: Program) -> str:
     """One function, not yet indented for its place in a ``methods`` block."""
-    show = OctaveCodePrinter({"strict": True}).doprint
+    show = _ExpressionPrinter().doprint
     names = ["out" if len(program.outputs) == 1 else f"out_{v.name}" for v in program.outputs]
     results = names[0] if len(names) == 1 else f"[{', '.join(names)}]"
     sections = {
@@ -33,6 +67,8 @@ def method(program: Program) -> str:
         *_comment(f"{_shapes(program.inputs)} -> {_shapes(program.outputs)}"),
         f"\n% Operations: {program.operations}",
     ]
+    if any(_GUARD in line for lines in sections.values() for line in lines):
+        body.append("% 0./(condition) is 0 where the condition holds, and NaN elsewhere.")
     for heading, lines in sections.items():
         if lines:
             body += [f"\n% {heading}", *lines]
@@ -66,7 +102,7 @@ def _inputs(program: Program) -> Iterator[str]:
 
 
 def _outputs(program: Program, names: list[str]) -> Iterator[str]:
-    show = OctaveCodePrinter({"strict": True}).doprint
+    show = _ExpressionPrinter().doprint
     if any(variable.shape for variable in program.outputs):
         # The sum has the length that the inputs broadcast to, also where that is zero.
         firsts = (_entry(v.name, (0,) * len(v.shape)) for v in program.inputs)

@@ -1,4 +1,7 @@
-"""Lowers a kernel to straight-line code that every language printer shares."""
+"""Lowers a kernel to straight-line code that every language printer shares.
+
+In doubles, each operation gives SymPy's value where that is real, and NaN where it is not.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
