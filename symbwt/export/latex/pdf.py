@@ -16,6 +16,20 @@ _INSTALL = (
     "macOS: MacTeX; Windows: MiKTeX)"
 )
 _SECONDS = 120
+# How TeX reports a style or class, a font's metrics and a font's outlines that it cannot find.
+_MISSING = re.compile(
+    r"File `(\S+\.(?:sty|cls))' not found|^! Font \S+=(\S+).* not loadable|\(file (\S+)\): ",
+    re.MULTILINE,
+)
+# The start of a file's name, and its package in TeX Live and in Debian.
+_PACKAGES = {
+    "[pu]tm": ("times", "texlive-fonts-recommended"),
+    "[pu]cr": ("courier", "texlive-fonts-recommended"),
+    "[pu]hv": ("helvetic", "texlive-fonts-recommended"),
+    "IEEEtran": ("ieeetran", "texlive-publishers"),
+    "tikz": ("pgf", "texlive-pictures"),
+    "booktabs": ("booktabs", "texlive-latex-recommended"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,8 @@ def _run(command: list[str], source: Path) -> str:
         run = subprocess.run(
             command,
             cwd=source.parent,
-            env=os.environ | {"SOURCE_DATE_EPOCH": os.environ.get("SOURCE_DATE_EPOCH", "0")},
+            # TeX would break a message at 79 characters, even inside a file's name.
+            env={"SOURCE_DATE_EPOCH": "0"} | os.environ | {"max_print_line": "1000"},
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=_SECONDS,
@@ -65,6 +80,17 @@ def _run(command: list[str], source: Path) -> str:
         cause = re.search(r"^! ?(.*)", log, re.MULTILINE)
         reason = cause[1].rstrip(". ") if cause else f"exit status {run.returncode}"
         raise SymbwtError(
-            f"{source.name}: pdflatex failed ({reason}); {_INSTALL}, or leave out --pdf"
+            f"{source.name}: pdflatex failed ({reason}); {_remedy(log)}, or leave out --pdf"
         )
     return log
+
+
+def _remedy(log: str) -> str:
+    missing = _MISSING.search(log)
+    if not missing:
+        return _INSTALL
+    file = missing[missing.lastindex or 0]
+    for start, (package, debian) in _PACKAGES.items():
+        if re.match(start, file):
+            return f"install the LaTeX package {package} (Debian and Ubuntu: apt install {debian})"
+    return f"install the LaTeX package that has {file}, which `tlmgr search --global --file` finds"

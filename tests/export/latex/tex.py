@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 
+from symbwt import SymbwtError
 from symbwt.export.latex.pdf import typeset
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs the program pdflatex")
@@ -30,7 +31,13 @@ _ENDS = {"+", "-", ")", "]", "}", ",", ""}
 
 def complaints(name, files):
     """What pdflatex says of bad boxes, references and missing characters."""
-    log = typeset(name, files).log
+    try:
+        log = typeset(name, files).log
+    except SymbwtError as error:
+        # Only for the packages that we know to be needed, so a misspelt one still fails.
+        if lack := re.search(r"the LaTeX package \w+ \(.*?\)", str(error)):
+            pytest.skip(f"needs {lack[0]}")
+        raise
     return re.findall(r"(?:Overfull|Missing character|LaTeX Warning|LaTeX Font Warning).*", log)
 
 
