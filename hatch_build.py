@@ -12,6 +12,10 @@ from packaging.requirements import Requirement
 
 class MuslHook(BuildHookInterface[Any]):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if self.target_name == "sdist":
+            # Otherwise every wheel built from it would have to ask for the same (PEP 643).
+            self.metadata.core.dynamic.append("dependencies")
+            return
         musl = [platform for platform in tags.platform_tags() if platform.startswith("musllinux")]
         if not musl:
             return

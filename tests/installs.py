@@ -1,9 +1,11 @@
 """Install symbwt as users do, and run every command from an empty folder outside the checkout.
 
-    python -m tests.installs [wheel] [sdist] [git]      (default: all three)
+    python -m tests.installs [wheel] [sdist] [git] [lowest]      (default: all four)
 
 Each gets a fresh virtual environment with the declared dependencies alone, so this needs a package
 index and takes minutes. The git install is of the last commit; the others are of the working tree.
+`lowest` is a wheel with every dependency at its lower bound, on which the readers' tests run too.
+It needs the oldest Python that symbwt allows.
 """
 
 import argparse
@@ -13,17 +15,19 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 import venv
 from pathlib import Path
 
 import numpy as np
 import pywt
+from packaging.requirements import Requirement
 from PIL import Image
 
 from symbwt.cli import COMMANDS
 from tests.public_data import ROOT
 
-KINDS = ("wheel", "sdist", "git")
+KINDS = ("wheel", "sdist", "git", "lowest")
 # What is installed must stand alone: nothing may lead back to the checkout.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
 SHIPPED = """
@@ -51,9 +55,20 @@ def run(*command, folder):
 def requirement(kind, scratch):
     if kind == "git":
         return f"git+{ROOT.as_uri()}"
-    run(sys.executable, "-m", "build", f"--{kind}", "--outdir", "dist", ROOT, folder=scratch)
+    form = "--sdist" if kind == "sdist" else "--wheel"
+    run(sys.executable, "-m", "build", form, "--outdir", "dist", ROOT, folder=scratch)
     (built,) = (scratch / "dist").iterdir()
-    return built
+    return f"{built}[test]" if kind == "lowest" else built
+
+
+def lower_bounds():
+    """A pin for each declared dependency, in the form of pip's constraints."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    for wanted in (Requirement(line) for group in groups for line in group):
+        if wanted.name != project["name"]:
+            (lowest,) = (bound.version for bound in wanted.specifier if bound.operator == ">=")
+            yield f"{wanted.name}=={lowest}"
 
 
 def install(kind, scratch):
@@ -61,6 +76,9 @@ def install(kind, scratch):
     venv.create(scratch / "venv", with_pip=True)
     programs = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
     pip = [programs / "python", "-m", "pip", "install", "--no-compile"]
+    if kind == "lowest":
+        (scratch / "pins.txt").write_text("\n".join(lower_bounds()))
+        pip += ["--constraint", "pins.txt"]
     run(*pip, requirement(kind, scratch), folder=scratch)
     return programs
 
@@ -124,6 +142,8 @@ def main():
             folder.mkdir()
             check_package(programs, folder)
             check_commands(programs, folder)
+            if kind == "lowest":  # The commands above reach few of the formats' libraries.
+                run(programs / "python", "-m", "pytest", "tests/data/readers", folder=ROOT)
         print(f"{kind}: installed and ran every command in {time.perf_counter() - start:.0f} s")
 
 

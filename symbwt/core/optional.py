@@ -30,8 +30,8 @@ class _OptionalModule:
 
 constriction = _OptionalModule(
     "constriction",
-    'coding images needs the package constriction; run `pip install "constriction<0.6"`, '
-    "which works on macOS, and on x86-64 under Windows or Linux with glibc",
+    "coding images needs the package constriction, which is built for CPython up to 3.14 on macOS, "
+    'and on x86-64 under Windows or Linux with glibc; there, run `pip install "constriction<0.6"`',
 )
 flint = _OptionalModule(
     "flint",

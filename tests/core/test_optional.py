@@ -2,8 +2,10 @@
 
 import email
 import os
+import re
 import subprocess
 import sys
+import tarfile
 import tomllib
 import warnings
 import zipfile
@@ -12,6 +14,7 @@ import imagecodecs
 import numpy as np
 import pytest
 import pywt.data
+from hatchling.builders.sdist import SdistBuilder
 from hatchling.builders.wheel import WheelBuilder
 from packaging import tags
 from packaging.requirements import Requirement
@@ -19,6 +22,7 @@ from PIL import Image
 
 import symbwt
 from symbwt.compare import catalogue
+from symbwt.core.optional import constriction
 from tests.public_data import ROOT
 
 PIXELS = pywt.data.camera()[128:192, 192:256]
@@ -53,6 +57,15 @@ def test_only_on_musl_does_the_wheel_ask_for_less(libc, left_out, ending, tmp_pa
     assert wheel.endswith(ending)
 
 
+def test_the_sdist_says_that_a_wheel_may_ask_for_less(tmp_path):
+    builder = SdistBuilder(str(ROOT))
+    builder.recurse_included_files = tuple  # Only the metadata is wanted.
+    (sdist,) = builder.build(directory=str(tmp_path))
+    with tarfile.open(sdist) as archive:
+        metadata = archive.extractfile(f"symbwt-{symbwt.__version__}/PKG-INFO").read()
+    assert email.message_from_bytes(metadata).get_all("Dynamic") == ["Requires-Dist"]
+
+
 @pytest.mark.parametrize(
     ("system", "machine", "has_wheel"),
     [
@@ -67,6 +80,9 @@ def test_constriction_is_asked_for_where_it_has_a_wheel(system, machine, has_whe
     (marker,) = (Requirement(line).marker for line in DECLARED if line.startswith("constriction"))
     there = {"sys_platform": system, "platform_machine": machine, "python_version": "3.12"}
     assert marker.evaluate(there) is has_wheel
+    newest = re.search(r"CPython up to 3\.(\d+)", constriction.complaint)[1]
+    assert marker.evaluate(there | {"python_version": f"3.{newest}"}) is has_wheel
+    assert not marker.evaluate(there | {"python_version": f"3.{int(newest) + 1}"})
 
 
 def test_without_any_of_them_only_what_needs_one_stops(tmp_path):
