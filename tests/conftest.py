@@ -7,12 +7,22 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from symbwt.cli import run
+from symbwt.core.optional import constriction
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
 # The matrices are small and the tests run in parallel, so BLAS threads only compete.
 threadpool_limits(1)
+
+if not constriction:
+    # It cannot be installed everywhere. A test skips where symbwt would complain of that.
+    class _Skipping(type(constriction)):
+        @property
+        def complaint(self):
+            pytest.skip("needs the package constriction", allow_module_level=True)
+
+    constriction.__class__ = _Skipping
 
 
 @dataclass

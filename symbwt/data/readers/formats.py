@@ -3,6 +3,7 @@
 import contextlib
 import re
 import stat
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -91,10 +92,11 @@ def file_format(path: Path, options: ReadOptions) -> str:
         try:
             import_quietly(library)
         except ImportError:
-            raise SymbwtError(
-                f"{path}: {kind} files need the extra 'formats'; in the clone of symbwt, run "
-                f'python -m pip install ".[formats]", or {other_remedy}'
-            ) from None
+            need = "the extra 'formats'; in the clone of symbwt, run "
+            need += 'python -m pip install ".[formats]"'
+            if library == "h5py" and sys.version_info >= (3, 15):  # The extra leaves it out.
+                need = "h5py; run python -m pip install h5py, which may need HDF5's C library"
+            raise SymbwtError(f"{path}: {kind} files need {need}, or {other_remedy}") from None
         except OSError as error:  # Some wheels rely on the system for their compiled part.
             raise SymbwtError(
                 f"{path}: {kind} files need {library}, which lacks a library ({error}); "

@@ -280,7 +280,8 @@ def test_without_the_extra(saved, monkeypatch, cli, name, content, library, kind
     outcome = cli("design", saved(content, name))
     assert outcome.status == 2
     assert f"{kind} files need" in outcome.err
-    assert 'pip install ".[formats]"' in outcome.err
+    is_left_out = library == "h5py" and sys.version_info >= (3, 15)
+    assert ("pip install h5py" if is_left_out else 'pip install ".[formats]"') in outcome.err
 
 
 @pytest.mark.parametrize(
