@@ -121,7 +121,6 @@ HARMLESS = {
         WEAKER: ["log_gain_sum: 0.99 times 0.5"],
         SAME: ["log_gain_sum: always moments > 1"],
     },
-    "symbwt/design/inversion/all_points.py": {SPARE: ["_ceiling: half of 2 * whole.rounding"]},
     "symbwt/design/inversion/bounds.py": {
         "It keeps the tolerance of a zero target above zero": ["tolerance: …1e-100…"],
         SPARE: ["row_ceiling: half of 4 * len(unit)", "with_bound: half of 8 * ROUNDOFF"],
@@ -129,12 +128,12 @@ HARMLESS = {
             "with_bound: half of tolerance(unit) / 100"
         ],
     },
-    "symbwt/design/inversion/corners.py": {
+    "symbwt/certify/subdivision/corners.py": {
         SPARE: ["rounding: half of 128 * ROUNDOFF"],
         "Only the display of progress reads it": ["stays_below: 1.0 times …"],
         FREE: ["stays_below: always halves.reached > ceiling"],
     },
-    "symbwt/design/inversion/relaxation.py": {
+    "symbwt/certify/multilinear.py": {
         SPARE: [
             "proved_bound: without np.abs(level).sum()",
             "proved_bound: signed level",

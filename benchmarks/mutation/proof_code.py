@@ -38,17 +38,16 @@ GUARDS = {
     "symbwt/certify/subdivision/stationary.py": Guard(
         _tests("certify", "series", "stationary_bounds", "constrained_bounds")
     ),
+    "symbwt/certify/subdivision/boxes.py": Guard(_tests("certify", "boxes", "stationary_bounds")),
     "symbwt/certify/subdivision/bound.py": Guard(_CONSTRAINED),
     "symbwt/certify/subdivision/conditions.py": Guard(_CONSTRAINED),
-    "symbwt/certify/subdivision/torus.py": Guard(
-        _CONSTRAINED, "MARGIN proved least is_higher bound"
-    ),
+    "symbwt/certify/subdivision/torus.py": Guard(_CONSTRAINED, "MARGIN proved least floors bound"),
     "symbwt/optimise/exchange.py": Guard(
         _CONVEX + _tests("certify", "constrained_bounds"), "_least"
     ),
     "symbwt/certify/subdivision/taylor.py": Guard(_LOG_SUM, "through sizes enclose"),
     "symbwt/certify/subdivision/log_sum.py": Guard(
-        _LOG_SUM, "_LOGARITHMS _POINT value ceilings is_settled highest"
+        _LOG_SUM, "_LOGARITHMS _POINT value ceilings floors level highest"
     ),
     "symbwt/design/gain/variance_series.py": Guard(
         _GAIN, "PROVED_WITHIN LOG_PER_DECIBEL variance_series"
@@ -58,14 +57,17 @@ GUARDS = {
         _tests("design/gain", "gain_proofs", without="thesis or ar1_is or missed"),
         "proved log_gain_sum",
     ),
-    "symbwt/design/inversion/all_points.py": Guard(_BOUNDS, "_ceiling"),
+    "symbwt/design/inversion/all_points.py": Guard(_BOUNDS, None),
+    "symbwt/design/claim.py": Guard(_tests("design", "claim"), "design_proof _margin"),
     "symbwt/design/inversion/bounds.py": Guard(_BOUNDS, "tolerance row_ceiling with_bound"),
-    "symbwt/design/inversion/corners.py": Guard(
-        _tests("design/inversion", "corners", "ceilings"),
+    "symbwt/certify/subdivision/corners.py": Guard(
+        _tests("certify", "corners") + _tests("design/inversion", "ceilings"),
         "lengthened rounding stays_below above within sums",
     ),
-    "symbwt/design/inversion/relaxation.py": Guard(
-        _tests("design/inversion", "relaxation", "ceilings", without="gap_is or 32"), "proved_bound"
+    "symbwt/certify/multilinear.py": Guard(
+        _tests("design/inversion", "ceilings")
+        + _tests("certify", "multilinear", without="gap_is or 32"),
+        "proved_bound",
     ),
     "symbwt/design/inversion/unit_vectors.py": Guard(
         _tests("design/inversion", "unit_vectors", "ceilings"), "rounding"
@@ -87,16 +89,12 @@ GUARDS = {
 # Faults that once went unnoticed, as (right, wrong).
 FAULTS = {
     "symbwt/design/inversion/all_points.py": [
-        (
-            "_DEGENERATE if len(degenerate) else _UNDECIDED",
-            '_DEGENERATE if len(degenerate) else ""',
-        ),
-        ("has_minimum = holds_global_maximum(", "has_minimum = True or holds_global_maximum("),
+        ("reason = _UNDECIDED if listed.all()", 'reason = "" if listed.all()'),
+        ("ceiling = -found.bound if", "ceiling = -found.values[0] - 1e-9 if"),
     ],
     "symbwt/certify/subdivision/stationary.py": [
         ("0) - TURN * half_width * UPWARD", "0) - 0 * half_width"),
         ("outer = 0.9 /", "outer = 1.8 /"),
-        ("change = series.amplitudes @", "change = 0 * series.amplitudes @"),
         ("series.bend(along) * radius**2 / 2", "series.bend(along) * radius**2 / 4"),
         ("slack = dimension * series.rounding", "slack = 0 * series.rounding"),
     ],

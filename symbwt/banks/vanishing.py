@@ -1,14 +1,18 @@
-"""Vanishing moments as a constraint on the lattice angles."""
+"""Vanishing moments as a constraint on the lattice angles.
+
+A wavelet has p vanishing moments when its high-pass filter stops every polynomial of degree below
+p. That is linear in the taps. Orthonormal polynomials keep the equations well conditioned, where
+the powers of k would not be.
+"""
 
 import numpy as np
 
 from symbwt.banks.lattice import lattice_filter, lattice_jacobian, wrap
 from symbwt.core.arrays import FloatArray
+from symbwt.optimise.local import unconstrained, zero_set
 
 _MET = 2e-15
 _NEARLY_MET = 5e-14
-_NEWTON_STEPS = 12
-_LONGEST_STEP = 0.3
 
 
 def moment_rows(taps: int, moments: int) -> FloatArray:
@@ -32,21 +36,12 @@ class VanishingMoments:
     def __call__(
         self, angles: FloatArray, met: float = _MET
     ) -> tuple[FloatArray, FloatArray, np.ndarray]:
-        count, dimension = angles.shape
-        tangents = np.tile(np.eye(dimension), (count, 1, 1))
         if not len(self._rows):
-            return angles, tangents, np.ones(count, bool)
-        angles, misses, going = angles.copy(), np.zeros(count), np.arange(count)
-        for remaining in reversed(range(_NEWTON_STEPS)):
-            residuals = lattice_filter(angles[going]) @ self._rows.T
-            misses[going] = np.abs(residuals).max(axis=1)
-            normals = self._rows @ lattice_jacobian(angles[going])
-            inverses = np.linalg.pinv(normals, rcond=1e-13)
-            tangents[going] = np.eye(dimension) - inverses @ normals
-            unmet = misses[going] > met
-            if not remaining or not unmet.any():
-                break
-            going, steps = going[unmet], (inverses @ residuals[..., None])[unmet, :, 0]
-            reach = np.linalg.norm(steps, axis=1, keepdims=True) / _LONGEST_STEP
-            angles[going] -= steps / np.maximum(reach, 1)
-        return angles, tangents, misses < _NEARLY_MET
+            return unconstrained(angles)
+        project = zero_set(
+            self._moments, _NEARLY_MET, enough=met, steps=12, longest=0.3, flat=1e-13
+        )
+        return project(angles)
+
+    def _moments(self, angles: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return lattice_filter(angles) @ self._rows.T, self._rows @ lattice_jacobian(angles)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from symbwt.core.arrays import FloatArray
-from symbwt.optimise.newton import Equations, newton_zeros
+from symbwt.optimise.newton import Equations, newton_steps
 
 # Maps points (n, d) to values (n,) and gradients (n, d).
 Objective = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
@@ -19,7 +19,6 @@ _LONGEST_STEP = 0.4
 _SHORTEST_STEP = 1e-11
 _DIFFERENCE_STEP = 1e-5
 _ROUNDING = 1e-12
-_SETTLING_STEPS = 30
 
 
 def unconstrained(points: FloatArray) -> tuple[FloatArray, FloatArray, np.ndarray]:
@@ -27,16 +26,22 @@ def unconstrained(points: FloatArray) -> tuple[FloatArray, FloatArray, np.ndarra
     return points, np.tile(np.eye(dimension), (count, 1, 1)), np.ones(count, bool)
 
 
-def zero_set(equations: Equations, met: float = 1e-13) -> Constraint:
-    """The points at which no residual exceeds `met`."""
+def zero_set(
+    equations: Equations,
+    met: float = 1e-13,
+    *,
+    enough: float = 0.0,
+    steps: int = 30,
+    longest: float = _LONGEST_STEP,
+    flat: float = 1e-11,
+) -> Constraint:
+    """The points at which no residual exceeds `met`. The options are those of `newton_steps`."""
 
-    def settle(points: FloatArray) -> tuple[FloatArray, FloatArray, np.ndarray]:
-        points, misses = newton_zeros(equations, points, _SETTLING_STEPS, longest=_LONGEST_STEP)
-        normals = equations(points)[1]
-        tangents = np.eye(points.shape[1]) - np.linalg.pinv(normals, rcond=1e-11) @ normals
+    def project(points: FloatArray) -> tuple[FloatArray, FloatArray, np.ndarray]:
+        points, misses, tangents = newton_steps(equations, points, steps, flat, longest, enough)
         return points, tangents, misses <= met
 
-    return settle
+    return project
 
 
 def minimise(
@@ -112,7 +117,7 @@ class Ascents:
         self._radii = np.where(np.isfinite(self.values), _LONGEST_STEP / 2, 0)
 
     def advance(self, steps: int, tolerance: float) -> "Ascents":
-        """Climb until no step promises more than `tolerance`, or for at most `steps`."""
+        """Ascend until no step promises more than `tolerance`, or for at most `steps`."""
         for _ in range(steps):
             moves = _times(self._tangents, _times(self._metrics, self._gradients))
             promising = np.vecdot(moves, self._gradients) > 2 * tolerance

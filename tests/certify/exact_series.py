@@ -1,11 +1,13 @@
 """Trigonometric polynomials in 60 digits, as the truth that the proofs are held against."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from mpmath import MPContext
 
 from symbwt.certify.subdivision.series import Series
+from symbwt.certify.subdivision.stationary import excluded
 
 mp = MPContext()
 mp.dps = 60
@@ -62,3 +64,8 @@ def unit(axis, dimension):
 
 def radians_apart(first, second):
     return max(2 * mp.pi * abs(mp.mpf(a) - mp.mpf(b)) for a, b in zip(first, second, strict=True))
+
+
+def subdivide(series, boxes, known, budget):
+    """The boxes that are neither shown to be empty nor inside an enclosure, within the budget."""
+    return boxes.without(known.cover).refined([partial(excluded, series), known.cover], budget)

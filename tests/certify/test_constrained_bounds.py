@@ -13,9 +13,10 @@ import pytest
 
 from symbwt.certify.subdivision import torus
 from symbwt.certify.subdivision.bound import least_on_cube, lower_bounds
+from symbwt.certify.subdivision.boxes import Boxes
 from symbwt.certify.subdivision.conditions import Conditions, System, keeps_sign
 from symbwt.certify.subdivision.series import TURN
-from symbwt.certify.subdivision.stationary import Boxes, Enclosures, enclose, excluded
+from symbwt.certify.subdivision.stationary import Enclosures, enclose, excluded
 from symbwt.certify.subdivision.torus import least
 from symbwt.optimise.exchange import Exchange, Row
 from tests.certify.exact_series import Exact

@@ -125,7 +125,7 @@ def test_the_highest_summit_is_found_from_a_poor_start():
     maximum = highest(RATIO, np.zeros(2), lambda position: position, 1e-3, 10**5)
     assert maximum.reached <= log_sum(maximum.position) <= maximum.bound <= maximum.reached + 1e-3
     assert log_sum(GRID).max() <= maximum.bound
-    assert not maximum.blurred
+    assert not maximum.rounding_limited
 
 
 def test_only_a_position_that_looks_higher_is_climbed_and_only_a_higher_one_is_kept():
@@ -140,7 +140,7 @@ def test_errors_beyond_the_margin_end_the_search_and_are_reported():
     blurred = LogSum(replace(RATIO.series, errors=np.full(3, 1e-3)), RATIO.weights)
     top = GRID[log_sum(GRID).argmax()]
     maximum, blur = highest(blurred, top, lambda _: None, 1e-9, 10**9), blurred.value(top)[1]
-    assert maximum.blurred
+    assert maximum.rounding_limited
     assert blur <= maximum.bound - maximum.reached <= 1.5 * blur
 
 

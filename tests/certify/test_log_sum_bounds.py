@@ -53,5 +53,5 @@ def test_a_climb_that_ends_lower_is_not_taken():
 def test_errors_that_exceed_the_margin_are_named_as_the_cause(error, blurred):
     objective = LogSum(stack([[0], [1]], [[2, 1], [1, 0]], np.array([error, 0])), OVER)
     maximum = highest(objective, np.zeros(1), lambda _: None, 1e-3, 1000)
-    assert (maximum.blurred, maximum.bound - maximum.reached > 1e-3) == (blurred, blurred)
+    assert (maximum.rounding_limited, maximum.bound - maximum.reached > 1e-3) == (blurred, blurred)
     assert maximum.reached <= np.log(3 - error) < np.log(3 + error) <= maximum.bound

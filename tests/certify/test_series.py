@@ -4,13 +4,11 @@ import numpy as np
 import pytest
 from mpmath import mp
 
+from symbwt.certify.subdivision.boxes import whole_torus
 from symbwt.certify.subdivision.series import Series, unit_phasors
-from symbwt.certify.subdivision.stationary import (
-    enclose,
-    holds_global_maximum,
-    subdivide,
-    whole_torus,
-)
+from symbwt.certify.subdivision.stationary import enclose
+from symbwt.certify.subdivision.torus import least
+from tests.certify.exact_series import subdivide
 
 
 def test_phasors_keep_their_bound(rng):
@@ -45,5 +43,6 @@ def test_a_sum_of_cosines_is_certified_in_any_dimension(dimension):
     assert every.all_distinct
     assert not subdivide(series, torus, every, 10**6)
     assert subdivide(series, torus, lower, 10**5)
-    assert holds_global_maximum(series, torus, every, 10**5)
-    assert not holds_global_maximum(series, torus, lower, 10**5)
+    found = least(-series, starts=points[1:])
+    assert (found.complete, len(found.values)) == (True, len(points))
+    assert -dimension - 1e-9 < found.bound < -dimension

@@ -9,16 +9,10 @@ from itertools import product
 import numpy as np
 import pytest
 
+from symbwt.certify.subdivision.boxes import Boxes, whole_torus
 from symbwt.certify.subdivision.series import TURN
-from symbwt.certify.subdivision.stationary import (
-    Boxes,
-    Enclosures,
-    enclose,
-    holds_global_maximum,
-    subdivide,
-    whole_torus,
-)
-from tests.certify.exact_series import Exact, mp, radians_apart, unit
+from symbwt.certify.subdivision.stationary import Enclosures, enclose
+from tests.certify.exact_series import Exact, mp, radians_apart, subdivide, unit
 
 WAVES = [(20,), (-20,), (9, -11), (5, 7, -8)]
 
@@ -152,35 +146,6 @@ def test_boxes_along_the_floor_of_a_valley_are_excluded(valley):
         exact.terms[1, 3, 0] = 1
     along = np.array([2, -1]) if dimension == 2 else np.cross(valley, (1, 3, 0)) / 5
     assert is_excluded(exact.rounded(), along * 4 * half_width, half_width)
-
-
-@pytest.mark.parametrize("k", [(2,), (2, 6)])
-def test_a_higher_maximum_at_the_corner_of_a_box_is_not_missed(k):
-    dimension, half_width = len(k), 2.0**-12
-    drop = (TURN * half_width * sum(k)) ** 2 / 2
-    across = {unit(axis, dimension): 1e-4 for axis in range(1, dimension)}
-    box = Boxes(np.eye(1, dimension) / 2 + half_width, half_width)
-    # The maximum at 0 leads that in the box by twice the coefficient.
-    for lead, holds in ((-0.01 * drop, False), (0.01 * drop, True)):
-        series = Exact({k: 1, unit(0, dimension): lead / 2} | across).rounded()
-        known = enclose(series, np.zeros((1, dimension)))
-        assert known.proved[0]
-        assert holds_global_maximum(series, box, known, 0) == holds
-
-
-def test_a_lead_that_errors_could_reverse_proves_nothing():
-    box = Boxes(np.array([[0.5]]), 2.0**-24)
-    for true_lead, holds in ((-1e-5, False), (1e-5, True)):
-        series = Exact({(2,): 1, (1,): true_lead}).rounded({(1,): 1e-3})
-        known = enclose(series, np.zeros((1, 1)))
-        assert holds_global_maximum(series, box, known, 0) == holds
-    assert not holds_global_maximum(series, box, cubes([[0]], proved=False), 0)
-
-
-def test_the_best_of_the_enclosures_is_the_one_to_beat():
-    series = Exact({(2,): 1, (1,): 0.1}).rounded()
-    known = enclose(series, np.array([[0], [np.arccos(-0.025) / TURN]]))
-    assert holds_global_maximum(series, Boxes(np.array([[0.5]]), 2.0**-10), known, 0)
 
 
 @pytest.mark.parametrize("centre", [(0.25, 0.5), (0.001, 0.999), (-3, 2)])

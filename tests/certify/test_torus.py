@@ -6,9 +6,9 @@ from mpmath import mp
 
 from symbwt.certify.subdivision import torus
 from symbwt.certify.subdivision.bound import least_on_cube, lower_bounds
+from symbwt.certify.subdivision.boxes import whole_torus
 from symbwt.certify.subdivision.conditions import Conditions, keeps_sign
 from symbwt.certify.subdivision.series import TURN, Series
-from symbwt.certify.subdivision.stationary import whole_torus
 from symbwt.certify.subdivision.torus import least
 
 

@@ -109,13 +109,15 @@ class Conditions:
 
     def infeasible(self, boxes: FloatArray, half_width: float) -> NDArray[np.bool_]:
         """Which boxes hold no point that meets the constraints."""
-        left = np.arange(len(boxes))
+        empty = np.zeros(len(boxes), bool)
         for constraint in self._constraints:
-            left = left[~keeps_sign(constraint, boxes[left], half_width)]
-        return ~np.isin(np.arange(len(boxes)), left)
+            empty[~empty] = keeps_sign(constraint, boxes[~empty], half_width)
+        return empty
 
     def excluded(self, boxes: FloatArray, half_width: float) -> NDArray[np.bool_]:
         """Which boxes hold no stationary point."""
+        if not self._constraints:
+            return excluded(self._all, boxes, half_width)
         empty = self.infeasible(boxes, half_width)
         for square, _ in self._squares:
             empty[~empty] = excluded(square, boxes[~empty], half_width)

@@ -1,13 +1,16 @@
-"""The maximum over a torus of a weighted sum of logarithms of series, by branch and bound."""
+"""The maximum over a torus of a weighted sum of logarithms of series, by branch and bound.
+
+The logarithm of a coding gain is such a sum. Bounding each series by an interval would lose all
+that cancels between them, and converge only linearly. Here each keeps its part that is affine in
+every angle, so the bound on a box is tight to second order in its width.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from symbwt.certify.subdivision.stationary import whole_torus
+from symbwt.certify.subdivision.boxes import branch_and_bound, whole_torus
 from symbwt.certify.subdivision.taylor import SeriesStack
 from symbwt.core.arrays import FloatArray
 from symbwt.core.progress import task
@@ -88,46 +91,44 @@ def _levelling(residuals: FloatArray, values: FloatArray) -> FloatArray:
 class Maximum:
     """The value at `position` is at least `reached`, and none anywhere is above `bound`.
 
-    `blurred` says that rounding alone kept the two further apart than was asked.
+    `rounding_limited` says that rounding alone kept the two further apart than was asked.
     """
 
     position: FloatArray
     reached: float
     bound: float
-    blurred: bool
+    rounding_limited: bool
 
 
 def highest(
     objective: LogSum,
     start: FloatArray,
-    climb: Callable[[FloatArray], FloatArray | None],
+    ascend: Callable[[FloatArray], FloatArray | None],
     margin: float,
     budget: int,
 ) -> Maximum:
     """Bound the maximum to within `margin` of a known value, or test `budget` boxes trying.
 
-    `start` meets the constraints. So does what `climb` finds from a position that looks higher.
+    `start` meets the constraints. So does what `ascend` finds from a position that looks higher.
     """
-    position, (reached, blur) = start, objective.value(start)
-    if not np.isfinite(blur):
+    position, (reached, uncertainty) = start, objective.value(start)
+    if not np.isfinite(uncertainty):
         return Maximum(start, reached, np.inf, True)
-    bound = reached + blur
 
-    def is_settled(centres: FloatArray, half_width: float, last: bool = False) -> NDArray[np.bool_]:
-        nonlocal position, reached, blur, bound
+    def floors(centres: FloatArray, half_width: float) -> FloatArray:
+        nonlocal position, reached, uncertainty
         work.done += len(centres)
         ceilings, estimates = objective.ceilings(centres, half_width)
-        if estimates.max(initial=-np.inf) > reached + blur:
-            found = climb(centres[estimates.argmax()])
-            if found is not None and objective.value(found)[0] > reached + blur:
-                position, (reached, blur) = found, objective.value(found)
+        if estimates.max() > reached + uncertainty:
+            found = ascend(centres[estimates.argmax()])
+            if found is not None and objective.value(found)[0] > reached + uncertainty:
+                position, (reached, uncertainty) = found, objective.value(found)
+        return -ceilings
+
+    def level() -> float:
         # Boxes cannot be told apart more finely than points can.
-        settled = last | (ceilings <= reached + max(margin, 1.5 * blur))
-        bound = max(bound, ceilings[settled].max(initial=-np.inf))
-        return np.asarray(settled)
+        return -reached - max(margin, 1.5 * uncertainty)
 
     with task("Bounding boxes") as work:
-        left = whole_torus(objective.series.dimension).refined([is_settled], budget)
-        if left:
-            left.without(partial(is_settled, last=True))
-    return Maximum(position, reached, float(bound), 1.5 * blur > margin)
+        bound = -branch_and_bound(whole_torus(objective.series.dimension), floors, level, budget)
+    return Maximum(position, reached, max(bound, reached + uncertainty), 1.5 * uncertainty > margin)

@@ -90,8 +90,8 @@ class Series:
 
     def bend(self, directions: FloatArray) -> FloatArray:
         """The `steepness` of order 2 of y·gradient, for each y along the last axis."""
-        waves = np.tensordot(directions, self.frequencies.T, 1)
-        return np.asarray(np.abs(waves) @ (self.amplitudes * self.orders**2))
+        projections = np.tensordot(directions, self.frequencies.T, 1)
+        return np.asarray(np.abs(projections) @ (self.amplitudes * self.orders**2))
 
     def slope(self, axis: int) -> "Series":
         """The derivative in one angle."""

@@ -1,29 +1,22 @@
 """Proves where a series' stationary points are, and where they are not.
 
-`enclose` shows that a box holds exactly one. `subdivide` shows that boxes hold none, until only
-the first kind is left. Both allow for every rounding error; see `Series`. The zeros of any other
-`Field` are proved in the same way as those of a series' gradient.
+`enclose` shows that a box holds exactly one, because Newton's map contracts it. `excluded` shows
+that a box holds none, because some part of the gradient is further from zero at the centre than it
+can change. Both allow for every rounding error; see `Series`. The zeros of any other `Field` are
+proved in the same way as those of a series' gradient.
 """
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from symbwt.certify.subdivision.series import TURN, Series
+from symbwt.certify.subdivision.series import TURN
 from symbwt.core.arrays import FloatArray
 from symbwt.core.rounding import UPWARD
-
-_SMALLEST_HALF_WIDTH = 2.0**-27
-_CHUNK = 4096
-
-# Says which boxes, given their centres and half-width, need no further look.
-BoxTest = Callable[[FloatArray, float], NDArray[np.bool_]]
 
 # In radians: more than the rounding of any distance on the torus, or of an angle's conversion.
 _DISTANCE_ROUNDING = 1e-14
@@ -96,61 +89,6 @@ def enclose(series: Field, centres: FloatArray) -> Enclosures:
     inner = 2 * residual + _DISTANCE_ROUNDING
     proved = (defect < 0.05) & (inner * lipschitz < 0.4) & (inner < outer)
     return Enclosures(centres, inner, outer, proved)
-
-
-@dataclass(frozen=True)
-class Boxes:
-    """Cubes of one size on a torus: their centres and half-width, in turns."""
-
-    centres: FloatArray
-    half_width: float
-
-    def __len__(self) -> int:
-        return len(self.centres)
-
-    def halved(self) -> "Boxes":
-        dimension = self.centres.shape[1]
-        offsets = self.half_width / 2 * np.array(list(product((-1, 1), repeat=dimension)))
-        return Boxes((self.centres[:, None] + offsets).reshape(-1, dimension), self.half_width / 2)
-
-    def without(self, test: BoxTest) -> "Boxes":
-        """The boxes that fail `test`, which sees a few at a time to bound the memory."""
-        chunks = np.split(self.centres, range(_CHUNK, len(self), _CHUNK))
-        kept = [chunk[~test(chunk, self.half_width)] for chunk in chunks]
-        return Boxes(np.concatenate(kept), self.half_width)
-
-    def refined(self, tests: Sequence[BoxTest], budget: int) -> "Boxes":
-        """Halve and test in turn, until no box is left or more than `budget` would be tested."""
-        boxes, children = self, 2 ** self.centres.shape[1]
-        while 0 < children * len(boxes) <= budget and boxes.half_width > _SMALLEST_HALF_WIDTH:
-            budget -= children * len(boxes)
-            boxes = reduce(Boxes.without, tests, boxes.halved())
-        return boxes
-
-
-def whole_torus(dimension: int) -> Boxes:
-    """The torus, already cut up: no larger box can be excluded."""
-    return Boxes(np.full((1, dimension), 0.5), 0.5).halved().halved().halved()
-
-
-def subdivide(series: Series, boxes: Boxes, known: Enclosures, budget: int) -> Boxes:
-    """Halve boxes until each is empty or inside an enclosure, and return those left undecided."""
-    return boxes.without(known.cover).refined([partial(excluded, series), known.cover], budget)
-
-
-def holds_global_maximum(series: Series, undecided: Boxes, known: Enclosures, budget: int) -> bool:
-    """Whether some enclosure holds a higher point than any stationary point in undecided boxes.
-
-    The gradient is zero at such a point, so the value at its box's centre is right to second order.
-    """
-    reached = series.values(known.centres[known.proved]).max(initial=-np.inf) - series.rounding
-
-    def is_worse(centres: FloatArray, half_width: float) -> NDArray[np.bool_]:
-        change = series.amplitudes @ (series.orders * TURN * half_width) ** 2 / 2
-        return np.asarray(series.values(centres) + (change + series.rounding) * UPWARD < reached)
-
-    rivals = subdivide(series, undecided.without(is_worse), known, budget)
-    return not rivals.without(is_worse)
 
 
 def excluded(series: Field, boxes: FloatArray, half_width: float) -> NDArray[np.bool_]:

@@ -5,18 +5,19 @@ corners. Only the rest is bounded, and a convex direction costs a lower bound no
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from symbwt.certify.subdivision.series import TURN, unit_phasors
+from symbwt.certify.subdivision.series import TURN, Series, unit_phasors
 from symbwt.core.arrays import ComplexArray, FloatArray, IntArray
 from symbwt.core.rounding import ROUNDOFF, UPWARD
 
 # Lower orders need more boxes than they save work, and higher ones save too few.
 _ORDER = 4
-# Boxes in one pass, whose waves then stay in the cache.
+# Boxes in one pass, whose Fourier terms then stay in the cache.
 _BLOCK = 192
 
 
@@ -45,6 +46,13 @@ class SeriesStack:
     errors: FloatArray
 
     @classmethod
+    def of(cls, series: Sequence[Series]) -> "SeriesStack":
+        """Of series that share their frequencies."""
+        coefficients = np.array([each.coefficients for each in series])
+        errors = np.array([each.errors.sum() for each in series]) * UPWARD
+        return cls(series[0].frequencies.astype(np.intp), coefficients, errors)
+
+    @classmethod
     def through(
         cls, samples: FloatArray, errors: FloatArray, frequencies: IntArray
     ) -> "SeriesStack":
@@ -54,10 +62,10 @@ class SeriesStack:
         more than twice any frequency.
         """
         nodes, grid = samples.shape[1], tuple(range(1, samples.ndim))
-        waves = unit_phasors(-np.outer(range(nodes), range(nodes)) % nodes / nodes) / nodes
+        transform = unit_phasors(-np.outer(range(nodes), range(nodes)) % nodes / nodes) / nodes
         spectra = samples.astype(np.complex128)
         for _ in grid:
-            spectra = np.tensordot(spectra, waves, (1, 0))
+            spectra = np.tensordot(spectra, transform, (1, 0))
         weights = np.where(frequencies.any(axis=1), 2, 1)
         # By Parseval and Cauchy–Schwarz, errors at the nodes swell by the root of the terms.
         inherited = np.sqrt(weights.sum() * np.mean(errors**2, axis=grid))
@@ -81,7 +89,7 @@ class SeriesStack:
         steps = radius * np.abs(self.frequencies @ signs.T)
         remainder = (amplitudes @ steps ** (_ORDER + 1)).max(axis=1) / math.factorial(_ORDER + 1)
         # In roundoffs: 110 for each phasor of a term, two for each term of the sum, and 200 for
-        # all else. The exponential bounds the sum of a wave's Taylor coefficients.
+        # all else. The exponential bounds the sum of a term's Taylor coefficients.
         relative = ROUNDOFF * (110 * self.dimension + 2 * len(self.frequencies) + 200)
         rounding = relative * amplitudes @ np.exp(steps.max(axis=1))
         slack = ((remainder + rounding + self.errors) * UPWARD)[:, None]
@@ -113,10 +121,10 @@ class SeriesStack:
         for first in range(0, len(centres), _BLOCK):
             block = slice(first, first + _BLOCK)
             along = zip(phasors[:, block], self.frequencies.T + degree, strict=True)
-            waves, *others = (known.take(places, axis=1) for known, places in along)
+            products, *others = (known.take(places, axis=1) for known, places in along)
             for other in others:
-                waves *= other
-            terms[:, block] = table @ waves.view(np.float64).T
+                products *= other
+            terms[:, block] = table @ products.view(np.float64).T
         return terms.reshape(len(powers), len(self.errors), len(centres))
 
 

@@ -1,4 +1,10 @@
-"""The proved least value of a series under equality constraints, and its stationary points."""
+"""The proved least value of a series under equality constraints, and its stationary points.
+
+A torus has no edge, so the minimum is a stationary point. Newton's method finds such points, and
+each is enclosed in a cube that holds no other. Halving the rest of the torus then shows that it
+holds none, which makes the list complete. Where that fails, as along a curve of stationary points,
+branch and bound over the boxes that are left still bounds the least value.
+"""
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
@@ -8,15 +14,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symbwt.certify.subdivision.bound import lower_bounds, multipliers
+from symbwt.certify.subdivision.boxes import Boxes, branch_and_bound, whole_torus
 from symbwt.certify.subdivision.conditions import Conditions, System, unit_exponent
 from symbwt.certify.subdivision.series import TURN, Series
-from symbwt.certify.subdivision.stationary import Boxes, Enclosures, whole_torus
+from symbwt.certify.subdivision.stationary import Enclosures
 from symbwt.core.arrays import FloatArray
 from symbwt.core.rounding import ROUNDOFF, UPWARD
 from symbwt.optimise.local import Constraint, minimise, unconstrained, zero_set
-from symbwt.optimise.newton import newton_zeros
+from symbwt.optimise.newton import newton_steps
 
-# What `proved` allows, as a share of the sum of the amplitudes of the objective's waves.
+# What `proved` allows, as a share of the summed amplitudes of the objective's Fourier terms.
 MARGIN = 1e-9
 
 # Boxes times terms, a few seconds' worth: to list the points, and again to bound the value.
@@ -74,24 +81,31 @@ def least(
     every: bool = True,
     starts: FloatArray | None = None,
     floor: float = -np.inf,
+    solved: bool = False,
 ) -> Stationary:
     """Minimise a series in a few angles where each constraint is zero. The work is bounded.
 
     With ``every=False`` only the least value is proved, which is quicker. `starts`, in turns, are
     points that are thought to be stationary. `floor` is a lower bound that is known already.
+    `solved` says that the starts were solved for, and so are most likely all the points. Less is
+    then spent on searching, and the bound is fifty times tighter or soon given up.
     """
-    waves = objective.orders > 0
-    level = float(objective.coefficients[~waves].real.sum())
+    varies = objective.orders > 0
+    level = float(objective.coefficients[~varies].real.sum())
     varying = Series(
-        objective.frequencies[waves], objective.coefficients[waves], objective.errors[waves]
+        objective.frequencies[varies], objective.coefficients[varies], objective.errors[varies]
     )
     exponent = unit_exponent(varying)
-    search = _Search(varying.scaled(exponent), [c.scaled(unit_exponent(c)) for c in constraints])
+    scaled = [each.scaled(unit_exponent(each)) for each in constraints]
+    search = _Search(varying.scaled(exponent), scaled, solved)
     boxes = whole_torus(objective.dimension).without(search.conditions.infeasible)
     if starts is not None:
         search.polish(starts)
-    search.descend(boxes)
+    if not solved:
+        search.descend(boxes)
     boxes = search.isolate(boxes) if every else boxes
+    if solved:
+        search.descend(boxes.without(search.is_higher))
     complete = not boxes and search.known.all_distinct and len(constraints) <= objective.dimension
     is_at_floor = search.reached() - np.ldexp(floor - level, exponent) <= search.margin / 2
     bound = -np.inf if is_at_floor else search.bound(boxes)
@@ -101,7 +115,9 @@ def least(
         turns, radii = turns[~np.isnan(radii)], radii[~np.isnan(radii)]
     values = np.ldexp(search.objective.values(turns), -exponent) + level
     bound = float(np.ldexp(bound, -exponent))
-    slack = 4 * ROUNDOFF * float(objective.amplitudes.sum()) + float(objective.errors[~waves].sum())
+    slack = 4 * ROUNDOFF * float(objective.amplitudes.sum()) + float(
+        objective.errors[~varies].sum()
+    )
     margin = float(np.ldexp(search.margin, -exponent)) + 2 * slack
     curvatures = search.curvatures(turns, radii)
     bound = max(bound + level - slack, floor)
@@ -111,10 +127,15 @@ def least(
 class _Search:
     """The points found so far, for series of size about 1 and an objective with no constant."""
 
-    def __init__(self, objective: Series, constraints: Sequence[Series]) -> None:
+    def __init__(
+        self, objective: Series, constraints: Sequence[Series], solved: bool = False
+    ) -> None:
         self.objective, self.constraints = objective, constraints
         self.conditions = Conditions(objective, constraints)
-        self.margin = MARGIN * objective.steepness(0) + 16 * objective.rounding
+        self._solved = solved
+        self.margin = (
+            MARGIN / (50 if solved else 1) * objective.steepness(0) + 16 * objective.rounding
+        )
         self._budget = int(_WORK / (self.conditions.terms + _BOX_OVERHEAD))
         self._others = np.zeros((0, objective.dimension))
         self.known: Enclosures = self.conditions.enclose(self._others)
@@ -122,7 +143,9 @@ class _Search:
 
     def polish(self, starts: FloatArray) -> None:
         """Keep the stationary points that Newton's method reaches."""
-        ends, residuals = newton_zeros(self.conditions.equations, TURN * starts, 40)
+        ends, residuals, _ = newton_steps(
+            self.conditions.equations, TURN * starts, 40, enough=ROUNDOFF
+        )
         self._keep(ends[residuals <= _MET] / TURN % 1)
 
     def descend(self, boxes: Boxes) -> None:
@@ -149,49 +172,48 @@ class _Search:
 
     def isolate(self, boxes: Boxes) -> Boxes:
         """Look for every stationary point, and return the boxes that are left undecided."""
-        budget, children = self._budget, 2**self.objective.dimension
-        # Beside a degenerate point the list cannot be proved; two more rounds fill it in.
-        patience = 2
-        while boxes and patience and children * len(boxes) <= min(budget, 8 * _MOST_BOXES):
-            budget -= children * len(boxes)
-            tests = [self.known.cover, self.conditions.excluded]
-            halved = boxes.refined(tests, children * len(boxes))
-            if halved.half_width == boxes.half_width:
+        # Beside a degenerate point the list cannot be proved; a round or two more fill it in.
+        budget, patience = self._budget, 1 if self._solved else 2
+        while patience and 0 < boxes.children <= min(budget, 8 * _MOST_BOXES):
+            budget -= boxes.children
+            halved = boxes.refined([self.conditions.excluded, self.known.cover], boxes.children)
+            if halved is boxes:
                 break
-            boxes = halved
-            if boxes and boxes.half_width <= _SEARCHED_HALF_WIDTH:
+            is_clearing, boxes = self._solved and len(halved) < len(boxes), halved
+            if boxes and boxes.half_width <= _SEARCHED_HALF_WIDTH and not is_clearing:
                 self.polish(self._spread(boxes.centres, _STARTS))
                 boxes = boxes.without(self.known.cover)
                 patience -= bool(len(self._others))
         return boxes
 
+    def is_higher(self, centres: FloatArray, half_width: float) -> NDArray[np.bool_]:
+        """Which boxes hold nothing as low as a known point."""
+        return lower_bounds(self.objective, self.constraints, centres, half_width) > self.reached()
+
     def bound(self, boxes: Boxes) -> float:
-        """A lower bound, given that every stationary point is known or in these boxes."""
+        """A lower bound, given that every stationary point is known or in these boxes.
+
+        The minimum is stationary, so it lies in the inner cube of a known point or in a box that
+        holds a stationary point. The rest of an outer cube, and every other box, can be dropped.
+        """
         below = partial(lower_bounds, self.objective, self.constraints)
-        children, level = 2**self.objective.dimension, np.inf
 
-        def is_higher(centres: FloatArray, half_width: float) -> NDArray[np.bool_]:
-            return below(centres, half_width) >= level
+        def floors(centres: FloatArray, half_width: float) -> FloatArray:
+            found, left = np.full(len(centres), np.inf), ~self.known.cover(centres, half_width)
+            left[left] = ~self.conditions.infeasible(centres[left], half_width)
+            found[left] = below(centres[left], half_width)
+            return found
 
-        budget = self._budget // 2
-        while boxes:
-            level = min(level, self.reached() - self.margin / 2)
-            tests = [self.known.cover, self.conditions.infeasible, is_higher]
-            boxes = boxes.without(self.conditions.infeasible).without(is_higher)
-            allowance = min(budget, max(children * len(boxes), self._budget // 16))
-            budget -= allowance
-            finer = boxes.refined([*tests, self.conditions.excluded], allowance)
-            if finer.half_width == boxes.half_width:
-                break
-            boxes = finer
-            self.descend(boxes)
-        bounds = [level]
-        if boxes:
-            chunks = np.array_split(boxes.centres, len(boxes) // 4096 + 1)
-            bounds += [below(chunk, boxes.half_width).min() for chunk in chunks]
-        if len(self.known.centres):
-            bounds.append(below(self.known.centres, self.known.inner.max() / TURN * UPWARD).min())
-        return float(min(bounds))
+        rest = branch_and_bound(
+            boxes,
+            floors,
+            lambda: self.reached() - self.margin / 2,
+            self._budget // (32 if self._solved else 2),
+            empty=[self.conditions.excluded],
+            search=self.descend,
+        )
+        radius = self.known.inner.max(initial=0) / TURN * UPWARD
+        return float(below(self.known.centres, radius).min(initial=min(rest, self.reached())))
 
     def listed(self) -> tuple[FloatArray, FloatArray]:
         """The points by rising value, and their radii."""

@@ -135,13 +135,13 @@ class _Problem:
             return replace(choice, proved=True, reason=_ONLY_HAAR)
         from symbwt.design.gain.bound import bound_gain
 
-        def climb(angles: FloatArray) -> FloatArray | None:
+        def ascend(angles: FloatArray) -> FloatArray | None:
             maximum = self.plain_search(taps).polish(lattice_filter(angles))
             has_moments = VanishingMoments(taps, moments)(maximum[None])[2][0]
             return self.preferred(maximum) if has_moments else None
 
         with task("Proving the gain"):
-            found = bound_gain(self.surface(taps), moments, choice.angles, climb)
+            found = bound_gain(self.surface(taps), moments, choice.angles, ascend)
         if choice.proved and not found.proved:
             return replace(choice, bound=found.gain)
         reason = found.reason(f"{taps} taps {with_moments(moments)}")

@@ -11,12 +11,8 @@ from symbwt.certify.subdivision.taylor import SeriesStack
 from symbwt.core.arrays import FloatArray
 from symbwt.core.rounding import ROUNDOFF
 from symbwt.data.statistics.surface import GainSurface
-from symbwt.design.gain.variance_series import (
-    LOG_PER_DECIBEL,
-    PROVED_WITHIN,
-    moment_series,
-    variance_series,
-)
+from symbwt.design.fourier_series import moment_series
+from symbwt.design.gain.variance_series import LOG_PER_DECIBEL, PROVED_WITHIN, variance_series
 
 # In boxes, never in seconds, so that every machine decides alike. Photographs take a tenth of it.
 BUDGET = 400_000
@@ -27,13 +23,13 @@ _MARGIN = PROVED_WITHIN * LOG_PER_DECIBEL
 class GainBound:
     """The bank of `angles` has a log gain of at least `reached`, and none has above `bound`.
 
-    `blurred` says that rounding alone leaves a gap between them.
+    `rounding_limited` says that rounding alone leaves a gap between them.
     """
 
     angles: FloatArray
     reached: float
     bound: float
-    blurred: bool
+    rounding_limited: bool
 
     @property
     def proved(self) -> bool:
@@ -49,7 +45,7 @@ class GainBound:
             return f"no bank of {banks} gains {PROVED_WITHIN:g} dB more, rounding included"
         cause = (
             "a band is so faint that rounding shows"
-            if self.blurred
+            if self.rounding_limited
             else "it reached its limit of work"
         )
         if self.gain is None:
@@ -63,22 +59,22 @@ def bound_gain(
     surface: GainSurface,
     moments: int,
     angles: FloatArray,
-    climb: Callable[[FloatArray], FloatArray | None],
+    ascend: Callable[[FloatArray], FloatArray | None],
 ) -> GainBound:
-    """Start from these angles. `climb` takes angles to those of a maximum that has the moments."""
+    """Start from these angles. `ascend` takes angles to those of a maximum that has the moments."""
     # Kept as they are, since the round trip through turns would round them.
     found = {(angles / np.pi).tobytes(): angles}
 
-    def climb_in_turns(turns: FloatArray) -> FloatArray | None:
-        if (maximum := climb(np.pi * turns)) is None:
+    def ascend_in_turns(turns: FloatArray) -> FloatArray | None:
+        if (maximum := ascend(np.pi * turns)) is None:
             return None
         found[(maximum / np.pi).tobytes()] = maximum
         return maximum / np.pi
 
     objective = log_gain_sum(surface, moments)
-    maximum = highest(objective, angles / np.pi, climb_in_turns, 0.999 * _MARGIN, BUDGET)
+    maximum = highest(objective, angles / np.pi, ascend_in_turns, 0.999 * _MARGIN, BUDGET)
     return GainBound(
-        found[maximum.position.tobytes()], maximum.reached, maximum.bound, maximum.blurred
+        found[maximum.position.tobytes()], maximum.reached, maximum.bound, maximum.rounding_limited
     )
 
 
@@ -93,7 +89,7 @@ def log_gain_sum(surface: GainSurface, moments: int = 1) -> LogSum:
         np.append(means @ (bands.errors + len(rates) * ROUNDOFF * bands.sizes), bands.errors),
     )
     weights = np.append(np.ones(axes), -np.tile(rates, axes)) / axes
-    constraints = moment_series(surface.tree.taps, moments) if moments > 1 else None
+    constraints = SeriesStack.of(moment_series(surface.tree.taps, moments)) if moments > 1 else None
     floors = np.zeros(len(weights))
     if surface.interior:
         floors[axes:] = 0.99 * (surface.interior.least_scatters() / surface.counts).ravel()

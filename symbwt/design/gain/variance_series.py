@@ -16,7 +16,6 @@ from symbwt.certify.subdivision.taylor import SeriesStack
 from symbwt.core.arrays import FloatArray, IntArray
 from symbwt.core.optional import flint
 from symbwt.core.precision import working_digits
-from symbwt.core.rounding import ROUNDOFF
 from symbwt.data.statistics.surface import GainSurface
 
 # What `proved` means of a gain: no bank of that length gains this many dB more.
@@ -38,15 +37,6 @@ def variance_series(surface: GainSurface) -> SeriesStack:
     series = SeriesStack.through(values, errors, _frequencies(free, degree))
     inherited = stored.at(series.sizes.reshape(samples.shape[1:]))
     return replace(series, errors=series.errors + inherited.ravel())
-
-
-def moment_series(taps: int, moments: int) -> SeriesStack:
-    """The wavelet's moments 1 to ``moments - 1``. The lattice itself makes moment 0 vanish."""
-    free, places = taps // 2 - 1, np.arange(taps)
-    filters = _node_filters(free, 3)
-    rows = (-1.0) ** places * (2 * places + 1 - taps) ** np.arange(1, moments)[:, None]
-    errors = (taps + 1) * ROUNDOFF * np.inner(np.abs(rows), np.abs(filters))
-    return SeriesStack.through(np.inner(rows, filters), errors, _frequencies(free, 1))
 
 
 def _frequencies(free: int, degree: int) -> IntArray:

@@ -13,7 +13,8 @@ from symbwt.core.progress import task
 from symbwt.core.rounding import ROUNDOFF
 from symbwt.design.inversion.bounds import tolerance
 from symbwt.design.inversion.optimum import Optimum, maximise, stock_vectors
-from symbwt.design.inversion.unit_vectors import Vectors, VectorTree, chosen, joined, normalised
+from symbwt.design.inversion.unit_vectors import VectorTree
+from symbwt.optimise.multilinear import Vectors, chosen, joined, normalised
 
 _LARGEST_ENUMERATED = 8
 

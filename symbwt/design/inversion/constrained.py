@@ -7,6 +7,7 @@ import numpy as np
 from symbwt.banks.conventions import Matching
 from symbwt.certify.subdivision.torus import least
 from symbwt.core.arrays import FloatArray
+from symbwt.design.fourier_series import moment_series, score_series
 from symbwt.design.inversion.bounds import in_units, with_bound
 from symbwt.design.inversion.points import (
     StationaryPoint,
@@ -15,7 +16,6 @@ from symbwt.design.inversion.points import (
     point_at,
     ranked,
 )
-from symbwt.design.inversion.score import moment_series, whole_score
 
 
 def constrained_points(
@@ -24,7 +24,7 @@ def constrained_points(
     """None where there is no constraint, or where the series would be too long."""
     if moments == 1 or taps > 8 or len(target) > 16:
         return None
-    score = whole_score(matching.undo(in_units(target)), taps)
+    score = score_series(matching.undo(in_units(target)), taps)
     found = least(-score, moment_series(taps, moments))
     if not len(found.values):
         return None

@@ -8,14 +8,15 @@ from itertools import islice
 import numpy as np
 
 from symbwt.banks.stock import stock_lowpass
+from symbwt.certify.multilinear import Round, relax
+from symbwt.certify.subdivision import corners
 from symbwt.core.arrays import FloatArray
 from symbwt.core.progress import task
-from symbwt.design.inversion import corners
 from symbwt.design.inversion.bounds import tolerance
 from symbwt.design.inversion.points import Path
-from symbwt.design.inversion.relaxation import Round, relax
-from symbwt.design.inversion.unit_vectors import Vectors, VectorTree, chosen, joined
+from symbwt.design.inversion.unit_vectors import VectorTree
 from symbwt.generated import any_length
+from symbwt.optimise.multilinear import Vectors, chosen, joined
 
 _STARTS = 128
 _POLISHED = 8
@@ -53,7 +54,7 @@ def maximise(
     """For a target in B's own order, of size 4 or more, with entries of about 1 at most."""
     solver = _Solver(target, tree)
     if known:
-        solver.climb(known)
+        solver.ascend(known)
     if not solver.is_closed and (prove or tree.size > 16):
         # Beyond size 16 the relaxation is also the better search.
         rounds = relax(solver.score)
@@ -85,7 +86,7 @@ class _Solver:
             root = np.split(any_length.best_vectors(forms)[None, None], [2], axis=2)
             starts = joined(root, starts)
         self.tied, self.value = starts, -math.inf
-        self.climb(starts)
+        self.ascend(starts)
 
     @property
     def is_closed(self) -> bool:
@@ -95,7 +96,7 @@ class _Solver:
     def _aim(self) -> float:
         return self.value + self._tolerance / 2
 
-    def climb(self, starts: Vectors) -> float:
+    def ascend(self, starts: Vectors) -> float:
         """Ascend from these, keep the highest if they gain, and return the ceiling to prove."""
         ends = self.score.ascend(starts, 30)
         # Rounding must not decide the order, or a target's scale would.
@@ -115,7 +116,7 @@ class _Solver:
                 gap = self.ceiling - self.value
                 has_settled = abs(found.bound - found.estimate) < 0.01 * gap
                 if number % 4 == 3 or has_settled:
-                    self.climb(found.starts)
+                    self.ascend(found.starts)
                 work.description = f"bounding the least error, now within {2 * gap:.0e}"
                 if self.is_closed:
                     self.path = "relaxation"
@@ -124,5 +125,5 @@ class _Solver:
                     return
 
     def subdivide(self) -> None:
-        if corners.stays_below(self.score, self._aim, self.climb, _BOX_BUDGETS[self._size]):
+        if corners.stays_below(self.score, self._aim, self.ascend, _BOX_BUDGETS[self._size]):
             self.ceiling, self.path = self._aim, "subdivision"

@@ -1,12 +1,15 @@
 """The tree of unit vectors that a bank's BWT matrix depends on, and the score as their function.
 
-The derivation "any_length" has the theory. Level 0 of the tree is u, level 1 its one child, and
-each later level has twice as many vectors, with the children of one parent side by side.
+On a signal of period N a filter acts only through its response at the frequencies 2πk/N. For an
+orthogonal bank |H(ω)|² + |H(π - ω)|² = 2, so each such pair of responses is a unit vector of four
+real entries, whatever the length. At π/2 the pair is one number, the vector u of two entries. Each
+stage doubles the frequency, which leads from a vector to its parent, with u at the root. So the
+score is a multilinear `Score`. The derivation "any_length" has the proofs.
 """
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 
@@ -15,9 +18,7 @@ from symbwt.certify.subdivision.series import unit_phasors
 from symbwt.core.arrays import ComplexArray, FloatArray, IntArray
 from symbwt.core.rounding import ROUNDOFF, UPWARD
 from symbwt.generated import any_length
-
-# One array for each level: (banks, vectors of the level, 2 or 4 entries).
-Vectors = list[FloatArray]
+from symbwt.optimise.multilinear import Score, Vectors, normalised
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,9 @@ class VectorTree:
             turned.append((level, quarter, -level, -quarter))
         return [np.concatenate(level) for level in zip(*product(*turned), strict=True)]
 
-    def score(self, targets: FloatArray) -> "Score":
+    def score(self, targets: FloatArray) -> Score:
         """The score ⟨target, B⟩ for each of a stack of targets, in B's own order."""
-        spectra = targets @ _waves(self.size)
+        spectra = targets @ _fourier_matrix(self.size)
         ends = spectra[:, 0, 0].real + spectra[:, self.size // 2, self.size // 2].real
         terms = _terms(self, spectra, _responses(self))
         return Score(ends * np.sqrt(self.size), [term.real for term in terms])
@@ -112,72 +113,8 @@ class VectorTree:
         return float(ROUNDOFF * (70 * (len(terms) + 2) + 2 * self.size) * total * UPWARD + 1e-290)
 
 
-@dataclass(frozen=True, eq=False)
-class Score:
-    """A constant, plus for each vector a term's inner product with its path.
-
-    A vector's path is the Kronecker product of the vectors from the root down to it. `constant`
-    is (targets,), and `terms` has one array for each level: (targets, vectors, entries of a path).
-    """
-
-    constant: FloatArray
-    terms: list[FloatArray]
-
-    def __call__(self, vectors: Vectors) -> FloatArray:
-        total, paths = self.constant, np.ones((1, 1, 1))
-        for term, level in zip(self.terms, vectors, strict=True):
-            paths = extended(paths, level)
-            total = total + np.vecdot(term, paths).sum(axis=1)
-        return total
-
-    def ascend(self, vectors: Vectors, sweeps: int) -> Vectors:
-        """Give each vector in turn its best value, until none moves or the sweeps run out."""
-        for _ in range(sweeps):
-            earlier, vectors = vectors, self._sweep(vectors)
-            if all(np.abs(a - b).max() < 1e-14 for a, b in zip(earlier, vectors, strict=True)):
-                break
-        return vectors
-
-    def _sweep(self, vectors: Vectors) -> Vectors:
-        # Going down, make each term positive: the vectors below can make up for any sign.
-        signed, paths = [], [np.ones((len(vectors[0]), 1, 1))]
-        for term, level in zip(self.terms, vectors, strict=True):
-            own = extended(paths[-1], level)
-            signs = np.where(np.vecdot(term, own) < 0, -1, 1)[..., None]
-            signed.append(signs * level)
-            paths.append(signs * own)
-        # Going up, a vector's coefficient is that of its own term and of all those below it.
-        below: FloatArray | float = 0.0
-        for depth, (above, _) in reversed(list(enumerate(pairwise(paths)))):
-            count, entries = signed[depth].shape[1:]
-            total = self.terms[depth] + below
-            total = total.reshape(len(total), above.shape[1], -1, above.shape[2], entries)
-            slopes = (above[:, :, None, None] @ total).reshape(-1, count, entries)
-            best = signed[depth] = normalised(slopes + 1e-100 * signed[depth])
-            below = (total @ best.reshape(len(best), *total.shape[1:3], -1, 1)).sum(axis=(2, 4))
-        return signed
-
-
-def extended(paths: FloatArray, level: FloatArray) -> FloatArray:
-    """The paths of a level's vectors, from those of their parents."""
-    children = level.reshape(len(level), paths.shape[1], -1, 1, level.shape[2])
-    return (paths[:, :, None, :, None] * children).reshape(*level.shape[:2], -1)
-
-
-def normalised(vectors: FloatArray) -> FloatArray:
-    return np.asarray(vectors / np.sqrt(np.vecdot(vectors, vectors))[..., None])
-
-
-def chosen(vectors: Vectors, banks: IntArray | list[int]) -> Vectors:
-    return [level[banks] for level in vectors]
-
-
-def joined(*groups: Vectors) -> Vectors:
-    return [np.concatenate(levels) for levels in zip(*groups, strict=True)]
-
-
 @lru_cache(8)
-def _waves(size: int) -> ComplexArray:
+def _fourier_matrix(size: int) -> ComplexArray:
     """The discrete Fourier transform, over the size."""
     steps = np.arange(size)
     return unit_phasors(-np.outer(steps, steps) % size / size) / size

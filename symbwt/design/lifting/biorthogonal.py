@@ -25,12 +25,11 @@ from symbwt.design.lifting.steps import (
 from symbwt.design.result import HeldOut
 from symbwt.design.trial import Split, doubt
 from symbwt.generated import cdf
-from symbwt.optimise.local import Ascents
+from symbwt.optimise.local import Ascents, zero_set
 
 _MOST_STEPS = 8
 _RANDOM_STARTS = 24
 _DIFFERENCE_STEP = 1e-5
-_NEWTON_STEPS = 20
 
 
 def design_biorthogonal(
@@ -110,23 +109,19 @@ class _Family:
         return values[:, 0], (ahead - behind) / (2 * _DIFFERENCE_STEP)
 
     def with_moments(self, points: FloatArray) -> tuple[FloatArray, FloatArray, np.ndarray]:
-        """Newton's method onto the banks with the moments, as a `Constraint`."""
-        count, size = points.shape
-        points, tangents, going = points.copy(), np.empty((count, size, size)), np.arange(count)
-        for _ in range(_NEWTON_STEPS):
-            # The misses are affine in each coefficient, so whole differences are exact slopes.
-            probes = (points[going, None] + np.eye(size + 1, size)).reshape(-1, size)
-            values = self._misses(probes).reshape(len(going), size + 1, self.moments)
-            misses, slopes = values[:, -1], (values[:, :-1] - values[:, -1:]).mT
-            inverses, unmet = np.linalg.pinv(slopes), np.abs(misses).max(axis=1, initial=0) > 1e-14
-            tangents[going] = np.eye(size) - inverses @ slopes
-            going, moves = going[unmet], (inverses @ misses[..., None])[unmet, :, 0]
-            if not going.size:
-                break
-            points[going] -= moves / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), 1)
-        largest = growth(symmetric_steps(list(points.T), self.first), (count,))
+        """The stable banks with the moments, as a `Constraint`."""
+        project = zero_set(self._equations, 1e-14, enough=1e-14, steps=20, longest=1, flat=1e-15)
+        points, tangents, arrived = project(points)
+        largest = growth(symmetric_steps(list(points.T), self.first), (len(points),))
         # Gain alone would let coefficients run off to infinity, where they cancel each other.
-        return points, tangents, ~np.isin(np.arange(count), going) & (largest <= STABLE_GROWTH)
+        return points, tangents, arrived & (largest <= STABLE_GROWTH)
+
+    def _equations(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The misses are affine in each coefficient, so whole differences are exact slopes."""
+        count, size = points.shape
+        probes = (points[:, None] + np.eye(size + 1, size)).reshape(-1, size)
+        values = self._misses(probes).reshape(count, size + 1, self.moments)
+        return values[:, -1], (values[:, :-1] - values[:, -1:]).mT
 
     def _misses(self, points: FloatArray) -> FloatArray:
         """The even moments of each filter about its centre; symmetry gives the odd ones."""

@@ -10,6 +10,8 @@ from flint import arb
 import symbwt
 from symbwt import AR1, SymbwtError, design, lattice_filter
 from symbwt.banks.tree import Tree
+from symbwt.certify.subdivision.taylor import SeriesStack
+from symbwt.design.fourier_series import moment_series
 from symbwt.design.gain import best as best_gain
 from symbwt.design.gain import bound as gain_bound
 from symbwt.design.gain import four_taps as gain_proof
@@ -79,7 +81,7 @@ def test_both_kinds_of_rounding_reach_the_series(part, monkeypatch):
 
 
 def test_the_series_of_the_moments_vanish_just_where_those_do():
-    series = variance_series.moment_series(8, 4)
+    series = SeriesStack.of(moment_series(8, 4))
     for name, vanishing in [("db4", 3), ("db3", 2), ("db2", 1)]:
         lowpass = pywt.Wavelet(name).rec_lo
         turns = symbwt.lattice_angles(np.pad(lowpass, (0, 8 - len(lowpass)))) / np.pi

@@ -9,10 +9,9 @@ from mpmath import mp
 import symbwt
 from symbwt import stationary_points
 from symbwt.certify.proof import rounded_up
+from symbwt.design.fourier_series import score_series
 from symbwt.design.inversion import bounds
-from symbwt.design.inversion.all_points import _ceiling
 from symbwt.design.inversion.bounds import in_units, scale_exponent, with_bound
-from symbwt.design.inversion.score import whole_score
 from symbwt.design.inversion.unit_vectors import VectorTree
 from tests.reference import (
     ar1_klt,
@@ -75,7 +74,7 @@ def test_a_ceiling_beyond_the_margin_proves_nothing(rng):
 @pytest.mark.parametrize("taps", [4, 6, 8])
 def test_the_whole_score_is_right_within_its_rounding(size, taps, rng):
     target, turns = rng.uniform(-1, 1, (size, size)), rng.random(taps // 2 - 1)
-    series = whole_score(target, taps)
+    series = score_series(target, taps)
     with mp.workdps(40):
         exact = precise_score(target, [mp.pi * turn for turn in turns])
         assert abs(series.values(turns[None])[0] - exact) < series.rounding < 1e-9
@@ -137,15 +136,6 @@ def test_points_show_as_a_table_and_draw_on_given_axes():
     drawn = {line.get_label(): list(line.get_ydata()) for line in ax.lines}
     assert drawn["minimum"] == [point.error for point in found.minima]
     assert drawn["proved bound"][0] == found.bound
-
-
-def test_a_point_known_only_within_a_radius_is_still_covered(rng):
-    target = in_units(random_orthogonal(rng, 4))
-    best = stationary_points(target / np.linalg.norm(target[0])).best
-    highest = np.vdot(target, impulse_responses(best.lowpass, 4))
-    # A doubled angle may be off by twice the radius.
-    ceiling = _ceiling(whole_score(target, 4), best.angles[None] + 0.01, np.array([0.01]))
-    assert highest <= ceiling < highest + 1e-7
 
 
 def test_the_rounding_of_the_score_enters_the_bound(monkeypatch):

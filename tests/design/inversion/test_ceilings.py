@@ -7,8 +7,11 @@ import pytest
 
 import symbwt
 from symbwt.banks.conventions import fixed_matching
-from symbwt.design.inversion import best_matching, bounds, corners, relaxation
-from symbwt.design.inversion.unit_vectors import Score, VectorTree
+from symbwt.certify import multilinear
+from symbwt.certify.subdivision import corners
+from symbwt.design.inversion import best_matching, bounds
+from symbwt.design.inversion.unit_vectors import VectorTree
+from symbwt.optimise.multilinear import Score
 from tests.certify.exact_series import mp
 
 
@@ -68,7 +71,7 @@ def test_the_rounding_of_a_score_does_not_cancel_with_the_targets_signs(rng):
 def test_the_relaxation_allows_for_the_rounding_of_a_large_constant():
     # The term u₁q₁ reaches 1, which is less than a unit in the constant's last place.
     score = Score(np.array([-(2.0**60)]), [np.zeros((1, 1, 2)), np.eye(1, 8)[None]])
-    assert relaxation.proved_bound(score, [np.zeros((1, 7, 7))]) > score.constant[0]
+    assert multilinear.proved_bound(score, [np.zeros((1, 7, 7))]) > score.constant[0]
 
 
 def test_so_do_the_corners():

@@ -6,6 +6,7 @@ import pywt
 
 import symbwt
 from symbwt.banks.conventions import identity_matching
+from symbwt.certify.subdivision import torus
 from symbwt.design.inversion import all_points as solver
 
 NONE = identity_matching(8)
@@ -57,14 +58,14 @@ def test_at_a_fold_the_list_is_not_complete_but_the_minimum_is_proved(fold, pull
 
 
 def test_boxes_that_are_left_over_are_a_doubt_even_with_no_point_in_them(fold, monkeypatch):
-    monkeypatch.setattr(solver, "_BOX_BUDGETS", (5000,))
+    monkeypatch.setattr(torus, "_WORK", 7e5)
     found = solved(fold[0] - 1e-6 * fold[1])
     assert (found.complete, len(found.degenerate)) == (False, 0)
 
 
 @pytest.mark.parametrize("name", ["db2", "haar"])
-def test_a_minimum_on_a_curve_is_found_but_not_proved(name):
+def test_a_minimum_on_a_curve_is_found_and_proved_but_not_isolated(name):
     taps = pywt.Wavelet(name).rec_lo
     found = solved(symbwt.bwt_matrix(np.pad(taps, (2, 6 - len(taps))), 8))
     assert found.points[0].error < 1e-12
-    assert (found.complete, found.proved) == (False, False)
+    assert (found.complete, found.proved) == (False, True)

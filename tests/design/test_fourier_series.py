@@ -2,15 +2,14 @@ import numpy as np
 import pytest
 from mpmath import mp
 
+from symbwt.banks.conventions import fixed_matching
+from symbwt.certify.subdivision.boxes import whole_torus
 from symbwt.certify.subdivision.series import TURN
-from symbwt.certify.subdivision.stationary import (
-    enclose,
-    holds_global_maximum,
-    subdivide,
-    whole_torus,
-)
-from symbwt.design.inversion.score import score_series
+from symbwt.certify.subdivision.stationary import enclose
+from symbwt.certify.subdivision.torus import least
+from symbwt.design.fourier_series import score_series
 from symbwt.generated import bwt8, precise8
+from tests.certify.exact_series import subdivide
 from tests.reference import random_orthogonal
 
 
@@ -19,19 +18,17 @@ def problem(rng):
     target = random_orthogonal(rng, 8)
     angles, _ = bwt8.stationary_angles(target)
     by_error = angles[np.argsort(bwt8.error(target, angles))]
-    return target, score_series(target), bwt8.phases_of(by_error) / TURN
+    return target, score_series(fixed_matching(8).undo(target), 8), by_error / np.pi
 
 
 def test_derivatives_keep_their_bound(problem, rng):
     target, series, _ = problem
     turns = rng.random((20, 3))
-    scale = 2.0 ** -np.frexp(np.abs(target).max())[1]
     with mp.workdps(40):
-        forms = precise8.linear_forms(scale * target * np.full((8, 8), mp.one))
+        forms = precise8.linear_forms(target * np.full((8, 8), mp.one))
         for position, ours in zip(turns, series.derivatives(turns)[0], strict=True):
-            phi, b, c = (2 * mp.pi * mp.mpf(turn) for turn in position)
-            first, second, third = precise8.gradient(forms, [(phi - c) / 2, b / 2, c / 2])
-            exact = np.array([first, second, third - first]) * -2 * mp.sqrt(2)
+            # The error falls by twice the score, and the series is in the doubled angles.
+            exact = precise8.gradient(forms, [mp.pi * mp.mpf(turn) for turn in position]) / -4
             assert max(abs(exact - ours)) < series.rounding < 1e-9
 
 
@@ -60,7 +57,8 @@ def test_subdivision_never_excludes_a_stationary_point(problem):
     assert np.all(np.abs(gaps).max(axis=2).min(axis=1) <= left.half_width + 1e-14)
 
 
-def test_the_minimum_is_not_proved_without_its_point(problem):
+def test_a_minimum_that_the_starts_lack_is_found(problem):
     _, series, points = problem
-    assert holds_global_maximum(series, whole_torus(3), enclose(series, points), 10**5)
-    assert not holds_global_maximum(series, whole_torus(3), enclose(series, points[1:]), 10**5)
+    found = least(-series, starts=points[1:])
+    assert (found.complete, len(found.values)) == (True, len(points))
+    assert 0 < -series.values(points[:1])[0] - found.bound < 1e-10

@@ -3,8 +3,9 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from symbwt.design.inversion import relaxation
-from symbwt.design.inversion.unit_vectors import Score, VectorTree
+from symbwt.certify import multilinear
+from symbwt.design.inversion.unit_vectors import VectorTree
+from symbwt.optimise.multilinear import Score
 from tests.reference import impulse_responses, polyphase_lowpass, random_orthogonal
 
 
@@ -17,7 +18,7 @@ def planted(size, rng):
 @pytest.mark.parametrize("size", [8, 16, 32])
 def test_every_round_is_a_bound_and_they_close_in(size, rng):
     score = planted(size, rng)
-    rounds = list(islice(relaxation.relax(score), 12))
+    rounds = list(islice(multilinear.relax(score), 12))
     bounds = np.array([each.bound for each in rounds])
     assert np.all(bounds >= size)
     assert bounds.min() < size + 1e-9
@@ -26,9 +27,9 @@ def test_every_round_is_a_bound_and_they_close_in(size, rng):
 
 @pytest.mark.parametrize("size", [8, 16, 32])
 def test_spoilt_factors_still_give_a_bound(size, rng, monkeypatch):
-    score, seen, bound = planted(size, rng), [], relaxation.proved_bound
-    monkeypatch.setattr(relaxation, "proved_bound", lambda _, factors: seen.append(factors))
-    list(islice(relaxation.relax(score), 8))
+    score, seen, bound = planted(size, rng), [], multilinear.proved_bound
+    monkeypatch.setattr(multilinear, "proved_bound", lambda _, factors: seen.append(factors))
+    list(islice(multilinear.relax(score), 8))
     assert bound(score, seen[-1]) < size + 1e-6
     for change in 10.0 ** -np.arange(8):
         noisy = [factor + change * rng.normal(size=factor.shape) for factor in seen[-1]]
@@ -39,7 +40,7 @@ def test_spoilt_factors_still_give_a_bound(size, rng, monkeypatch):
 def test_what_is_dropped_counts_for_every_part_of_a_block():
     # The only term is u₁q₁, which reaches 1. With no factor, all of it is dropped.
     score = Score(np.zeros(1), [np.zeros((1, 1, 2)), np.eye(1, 8)[None]])
-    assert relaxation.proved_bound(score, [np.zeros((1, 7, 7))]) == pytest.approx(3 * 0.5**0.5)
+    assert multilinear.proved_bound(score, [np.zeros((1, 7, 7))]) == pytest.approx(3 * 0.5**0.5)
 
 
 def test_the_bound_allows_for_its_own_rounding():
@@ -47,7 +48,7 @@ def test_the_bound_allows_for_its_own_rounding():
     score = Score(np.zeros(1), [np.array([[[2.0, 0]]]), np.zeros((1, 1, 8))])
     factor = np.zeros((1, 7, 7))
     factor[0, [0, 2, 1], [0, 0, 1]] = 1, -1, 1
-    assert 2 + 1e-14 < relaxation.proved_bound(score, [factor]) < 2 + 1e-12
+    assert 2 + 1e-14 < multilinear.proved_bound(score, [factor]) < 2 + 1e-12
 
 
 def test_a_gap_is_not_hidden():
@@ -56,6 +57,6 @@ def test_a_gap_is_not_hidden():
     for _ in range(6):
         score = tree.score(random_orthogonal(rng, 16)[None])
         reached = score(score.ascend(tree.random(32, rng), 200)).max()
-        gaps.append(min(each.bound for each in islice(relaxation.relax(score), 12)) - reached)
+        gaps.append(min(each.bound for each in islice(multilinear.relax(score), 12)) - reached)
     assert min(gaps) >= 0
     assert max(gaps) > 1e-4

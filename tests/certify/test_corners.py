@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from symbwt.design.inversion import corners
-from symbwt.design.inversion.unit_vectors import Score, VectorTree
-from tests.design.inversion.test_relaxation import planted
+from symbwt.certify.subdivision import corners
+from symbwt.design.inversion.unit_vectors import VectorTree
+from symbwt.optimise.multilinear import Score
+from tests.certify.test_multilinear import planted
 from tests.reference import random_orthogonal
 
 

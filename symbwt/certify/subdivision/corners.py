@@ -1,9 +1,13 @@
-"""Bounds the score at sizes up to 32 by halving boxes of directions.
+"""Bounds a multilinear `Score` of up to four levels by halving boxes of directions.
 
-The derivation "any_length" shows that the largest score is that of the sum of the terms' absolute
-values, and that on a box this sum is at most its value at some corner, suitably lengthened. Boxes
-lie on the faces x[i] = 1 of a cube. The outer boxes hold u and, from size 16, its child. At size
-32 each of the two grandchildren has boxes of its own, since given those two they are independent.
+A vector's sign can be made up for by those below it, so the largest score is that of the sum of the
+terms' absolute values, and a leaf's best term is the length of its coefficient. That sum is convex
+in each vector, so on a box it is largest at a corner. A box lies on a face x[i] = 1 of a cube, and
+its corners are lengthened until their hull holds its part of the sphere. The derivation
+"any_length" proves this, and there three levels are size 16 and four are size 32.
+
+The outer boxes hold the root and, with three levels or more, its child. With four, each of the two
+grandchildren has boxes of its own, since given those two they are independent.
 """
 
 from collections.abc import Callable, Iterator
@@ -16,7 +20,7 @@ import numpy as np
 from symbwt.core.arrays import FloatArray, IntArray
 from symbwt.core.progress import task
 from symbwt.core.rounding import ROUNDOFF
-from symbwt.design.inversion.unit_vectors import Score, Vectors, normalised
+from symbwt.optimise.multilinear import Score, Vectors, normalised
 
 _SMALLEST_HALF_WIDTH = 2.0**-24
 # Outer boxes are taken this many at a time, and share the boxes of the grandchildren.
@@ -93,7 +97,7 @@ def stays_below(
 ) -> bool:
     """Whether it can be proved, within the budget, that the score never exceeds the ceiling.
 
-    The score is that of one target, of size 8 to 32. `raise_ceiling` is shown the promising
+    There is one score, of two to four levels. `raise_ceiling` is shown the promising
     corners, and returns the ceiling from then on, which must not fall.
     """
     depth, slack = len(score.terms), rounding(score)
@@ -142,7 +146,7 @@ class _Halves:
         return float(constant + (self._totals.max() - constant) * shrinking)
 
     def highest(self) -> Vectors:
-        """The bank at the highest corner, with any leaves."""
+        """The vectors at the highest corner, with any leaves."""
         top = self._totals.argmax(axis=0, keepdims=True)
         levels = [vectors[None, top] for vectors in self._vectors]
         if self._branches:
@@ -162,7 +166,7 @@ class _Halves:
 
 
 class _Branch:
-    """A grandchild of u and its two leaves, at each pair of an outer corner and one of its own."""
+    """A grandchild and its two leaves, at each pair of an outer corner and one of its own."""
 
     def __init__(self, terms: list[FloatArray], side: int, paths: FloatArray, boxes: _Boxes):
         self._boxes, points, self._corners = boxes.halved()

@@ -1,9 +1,10 @@
-"""An upper bound on the score at any size, from a semidefinite relaxation.
+"""An upper bound on a multilinear `Score` of any depth, from a semidefinite relaxation.
 
 Each vector that is no leaf has a block: the products z zᵀ, where z lists its path, a 1, and its
 children if they are leaves. The score is linear in the blocks. The relaxation keeps their linear
-relations and lets them be any positive semidefinite matrices. The alternating direction method
-solves it, and `proved_bound` turns any dual iterate into a bound, however far that has come.
+relations and lets them be any positive semidefinite matrices, so its maximum is no lower. The
+alternating direction method solves it, and `proved_bound` turns any dual iterate into a bound,
+however far that has come.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ import numpy as np
 
 from symbwt.core.arrays import FloatArray, IntArray
 from symbwt.core.rounding import ROUNDOFF, UPWARD
-from symbwt.design.inversion.unit_vectors import Score, Vectors, extended, normalised
+from symbwt.optimise.multilinear import Score, Vectors, extended, normalised
 
 # One array for each level but the last: (vectors of the level, rows, columns).
 Blocks = list[FloatArray]
@@ -28,7 +29,7 @@ _SAMPLES = 32
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """A proved `bound`, an unproved `estimate` of where it will end, and banks worth a try."""
+    """A proved `bound`, an unproved `estimate` of where it will end, and vectors worth a try."""
 
     bound: float
     estimate: float
@@ -36,7 +37,7 @@ class Round:
 
 
 def relax(score: Score) -> Iterator[Round]:
-    """Ever better bounds on the score of one target, of size 8 or more. It never ends."""
+    """Ever better bounds on one score, of two levels or more. It never ends."""
     costs, generator = _costs(score), np.random.default_rng(0)
     sizes = np.concatenate([np.linalg.norm(term[0], axis=1) for term in score.terms])
     penalty = _PENALTY * np.sqrt(np.mean(sizes**2)) + 1e-30
@@ -153,7 +154,7 @@ def _nearest_feasible(blocks: Blocks) -> Blocks:
 
 
 def _sampled(moments: Blocks, generator: np.random.Generator) -> Vectors:
-    """Banks drawn from the blocks, root first. Blocks of rank one give their own bank."""
+    """Vectors drawn from the blocks, root first. Blocks of rank one give their own."""
     vectors, paths = [], np.ones((_SAMPLES, 1, 1))
     for depth, block in enumerate(moments):
         above, path = paths.repeat(len(block) // paths.shape[1], axis=1), _path_length(depth)
