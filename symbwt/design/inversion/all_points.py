@@ -47,12 +47,14 @@ def all_points(target: FloatArray, matching: Matching, certify: bool) -> Station
     size, unit = len(target), matching.undo(in_units(target))
     kernels, score = KERNELS[size], score_series(unit, size)
     forms = kernels.linear_forms(in_units(in_fixed_order(target, matching)))
-    forms *= 0 if score.is_flat else 1 / np.abs(forms).max()
+    # The target may have been computed too, and so be a few roundings off a flat one.
+    is_flat = np.all((np.abs(score.coefficients) <= 3 * score.errors) | (score.orders == 0))
+    forms *= 0 if is_flat else 1 / np.abs(forms).max()
 
-    path: Path = "elimination" if size == 8 and not score.is_flat else "closed form"
+    path: Path = "elimination" if size == 8 and not is_flat else "closed form"
     regular = degenerate = np.zeros((0, size // 2 - 1))
     is_sound, ceiling, reason = True, None, NOT_ASKED
-    if score.is_flat:
+    if is_flat:
         degenerate, reason = lattice_angles(f"db{size // 2}")[None], EVERY_BANK_TIES
     elif size == 4:
         alpha = bwt4.nearest_alpha(in_units(in_fixed_order(target, matching)))
@@ -66,7 +68,7 @@ def all_points(target: FloatArray, matching: Matching, certify: bool) -> Station
 
     angles = np.concatenate([regular, degenerate])
     radii, listed = np.zeros(len(angles)), np.arange(len(angles)) < len(regular)
-    if not score.is_flat and (certify or not is_sound):
+    if not is_flat and (certify or not is_sound):
         angles, found = _subdivided(score, angles, row_ceiling(unit))
         listed = found.radii > 0
         path = path if is_sound and listed.sum() == len(regular) else "subdivision"
