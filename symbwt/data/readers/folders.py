@@ -59,9 +59,9 @@ def _data_files(files: list[Path], wfdb_files: set[Path]) -> set[Path]:
     def having(suffixes: frozenset[str]) -> set[Path]:
         return {file for file in files if file.suffix.lower() in suffixes}
 
-    others = having(EXTRA_SUFFIXES | _INSTRUMENT_SUFFIXES | {".hea"})
+    others = having(EXTRA_SUFFIXES | _INSTRUMENT_SUFFIXES | {".hea"}) - wfdb_files
     if wfdb_files.intersection(files) - having(_ARRAY_SUFFIXES | RECORDING_SUFFIXES):
-        return others - wfdb_files
+        return others
     arrays, texts = having(_ARRAY_SUFFIXES), having(TEXT_SUFFIXES)
     if images := having(IMAGE_SUFFIXES):  # Text beside them is their captions or labels.
         return images | arrays

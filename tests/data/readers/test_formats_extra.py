@@ -308,6 +308,8 @@ def test_formats_that_are_only_named(saved, content, message):
 )
 def test_public_files_read_as_their_own_libraries_read_them(name):
     folder = data_path("native")
+    if name.endswith(".mat"):
+        pytest.importorskip("h5py")
     expected = json.loads((folder / "expected.json").read_text())[name]
     column = expected.get("column") or expected.get("channel")
     samples = read(folder / name, column=1 if column == 0 else column)
