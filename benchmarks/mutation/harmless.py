@@ -45,6 +45,7 @@ HARMLESS = {
         "A direction's entries are still at most 1": ["excluded: half of np.sqrt(…"],
         SAME: ["cover: always room > 0"],
     },
+    "symbwt/certify/subdivision/boxes.py": {WEAKER: ["branch_and_bound: min for max(…"]},
     "symbwt/certify/subdivision/bound.py": {
         FREE: ["multipliers: …", "lower_bounds: …0.0001…"],
         WEAKER: ["lower_bounds: half of 2 * penalty #2"],
@@ -83,13 +84,13 @@ HARMLESS = {
             "ceilings: without known.above[rising] #2",
             "ceilings: maximum for np.minimum(estimates, ceilings)",
         ],
-        "It decides when to climb or to stop halving; the bound takes in every settled box": [
-            "is_settled: always estimates…",
-            "is_settled: without blur…",
-            "is_settled: without reached",
-            "is_settled: …max(margin, 1.5 * blur)",
-            "is_settled: 1.5 times …",
-            "highest: without blur",
+        "It decides when to search or to stop halving; the bound takes in every settled box": [
+            "floors: always estimates…",
+            "floors: without uncertainty…",
+            "floors: without reached",
+            "level: …max(margin, 1.5 * uncertainty)",
+            "level: 1.5 times …",
+            "highest: without uncertainty",
             "highest: without reached",
         ],
         "It moves the point at which a gap is blamed on rounding": ["highest: 1.5 times …"],
@@ -99,18 +100,13 @@ HARMLESS = {
             "MARGIN: 1e-09 times 0",
             "least: …2 * slack",
             "least: never search.reached()…",
-            "is_higher: never …",
-            "bound: max for min(level…",
             "least: always objective.orders > 0",
         ],
         SPARE: ["least: half of 4 * ROUNDOFF"],
         FREE: [
-            "bound: half of 2 ** self.objective.dimension",
             "bound: half of self.margin / 2",
             "bound: without self.margin / 2",
             "least: half of search.margin / 2",
-            "bound: …self._budget // 16…",
-            "bound: without len(boxes) // 4096",
         ],
     },
     "symbwt/design/gain/four_taps.py": {
@@ -123,7 +119,12 @@ HARMLESS = {
     },
     "symbwt/design/inversion/bounds.py": {
         "It keeps the tolerance of a zero target above zero": ["tolerance: …1e-100…"],
-        SPARE: ["row_ceiling: half of 4 * len(unit)", "with_bound: half of 8 * ROUNDOFF"],
+        SPARE: [
+            "row_ceiling: half of 4 * len(unit)",
+            "with_bound: half of 8 * …",
+            "with_bound: one power less in taps ** 1.5",
+            "with_bound: 1.5 times …",
+        ],
         "It moves the point at which unproved banks are said to tie": [
             "with_bound: half of tolerance(unit) / 100"
         ],

@@ -41,7 +41,7 @@ GUARDS = {
     "symbwt/certify/subdivision/boxes.py": Guard(_tests("certify", "boxes", "stationary_bounds")),
     "symbwt/certify/subdivision/bound.py": Guard(_CONSTRAINED),
     "symbwt/certify/subdivision/conditions.py": Guard(_CONSTRAINED),
-    "symbwt/certify/subdivision/torus.py": Guard(_CONSTRAINED, "MARGIN proved least floors bound"),
+    "symbwt/certify/subdivision/torus.py": Guard(_CONSTRAINED, "MARGIN proved least bound"),
     "symbwt/optimise/exchange.py": Guard(
         _CONVEX + _tests("certify", "constrained_bounds"), "_least"
     ),

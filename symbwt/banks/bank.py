@@ -172,16 +172,22 @@ def require_two_bands(bank: FilterBank, job: str) -> None:
     if bank.bands != 2:
         raise SymbwtError(
             f"{bank.name}: has {bank.bands} bands, and {job} needs two; give a two-band bank, or "
-            "run this one with subband_transform"
+            "use this one with subband_transform or coding_gain"
         )
+
+
+def is_bank(wavelet: Any) -> bool:
+    """Whether this is more than one bare sequence of numbers."""
+    if isinstance(wavelet, str | os.PathLike | FilterBank):
+        return True
+    return (
+        hasattr(wavelet, "bank") or hasattr(wavelet, "filter_bank") or len(filters_in(wavelet)) > 1
+    )
 
 
 def as_bank(wavelet: Any) -> FilterBank:
     """As `FilterBank.of`, but bare taps stay as they are: each job has its own caveat for them."""
-    is_bank = isinstance(wavelet, str | os.PathLike | FilterBank) or any(
-        hasattr(wavelet, name) for name in ("bank", "filter_bank")
-    )
-    if is_bank or len(filters_in(wavelet)) > 1:
+    if is_bank(wavelet):
         return FilterBank.of(wavelet)
     taps = finite_array(getattr(wavelet, "lowpass", wavelet), "lowpass")
     if taps.ndim != 1:
@@ -207,7 +213,7 @@ def as_lowpass(wavelet: Any, job: str) -> FloatArray:
     if not has_one_lowpass(bank):
         raise SymbwtError(
             f"{bank.name}: is biorthogonal, and {job} needs an orthogonal bank, such as db4 or "
-            "a design; lifting_scheme gives this one a transform and a coding gain"
+            "a design; coding_gain, subband_transform and lifting_scheme take this one"
         )
     check_taps(bank.analysis.shape[1])
     return np.array(bank.analysis[0])

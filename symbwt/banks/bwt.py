@@ -19,7 +19,8 @@ def bwt_matrix(lowpass: Any, size: int) -> FloatArray:
     """The matrix that a full tree of the bank applies to a signal of period `size`.
 
     Column j is the response to an impulse at j. Rows are in tree order: LL, LH, HL, HH for size
-    4. `lowpass` is a sequence of taps of any even length, or a name such as "db4".
+    4. `lowpass` is a sequence of taps of any even length, a name such as "db4", or any orthogonal
+    bank of two bands that `FilterBank.of` takes.
 
     >>> bwt_matrix("db2", 4).round(3)
     array([[ 0.5  ,  0.5  ,  0.5  ,  0.5  ],

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symbwt.core.checks import check_size
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, brief
 
 
 def most_inverted_taps(size: int) -> int:
@@ -42,10 +42,12 @@ class Matching:
             values = np.ravel(getattr(self, field)).tolist() or default
             if field == "signs":
                 if len(values) != size or not set(values) <= {1, -1}:
-                    raise SymbwtError(f"a matching's signs must be {size} of +1 and -1: {values}")
+                    raise SymbwtError(
+                        f"a matching's signs must be {size} of +1 and -1, not {brief(values)}"
+                    )
             elif len(values) != size or set(values) != set(order):
                 raise SymbwtError(
-                    f"a matching's {field} must list each of 1 to {size} once, not {values}"
+                    f"a matching's {field} must list each of 1 to {size} once, not {brief(values)}"
                 )
             object.__setattr__(self, field, tuple(map(int, values)))
         if size < 2:
@@ -69,8 +71,8 @@ class Matching:
         )
         if head.strip() or not fields or not readable or 2 * len(fields) != len(parts):
             raise SymbwtError(
-                f"cannot read the matching {text!r}; use fixed, sequency, best, none, or a text "
-                "like 'columns=4,1,3,2 rows=1,2,3,4 signs=++-+'"
+                f"cannot read the matching {brief(text)}; use fixed, sequency, best, none, or a "
+                "text like 'columns=4,1,3,2 rows=1,2,3,4 signs=++-+'"
             )
         values = {
             name: tuple(int(f"{sign}1") for sign in re.findall("[+-]", value))
@@ -135,8 +137,8 @@ def definite_matching(matching: str | Matching, size: int) -> Matching:
     """The `Matching` that "fixed", "none" or a matching's text stands for."""
     if isinstance(matching, str) and matching in ("sequency", "best"):
         raise SymbwtError(
-            f"the matching {matching!r} changes with the bank; give a definite one here, such as "
-            "'fixed' or the one that `symbwt solve` prints"
+            f"the matching {brief(matching)} changes with the bank; give a definite one here, such "
+            "as 'fixed' or the one that `symbwt solve` prints"
         )
     if isinstance(matching, str):
         if matching in ("fixed", "none"):
@@ -144,7 +146,7 @@ def definite_matching(matching: str | Matching, size: int) -> Matching:
         matching = Matching.parse(matching)
     if not isinstance(matching, Matching):
         raise SymbwtError(
-            f"matching must be a name such as 'fixed' or a Matching, not {matching!r}"
+            f"matching must be a name such as 'fixed' or a Matching, not {brief(matching)}"
         )
     if matching.size != size:
         raise SymbwtError(f"the matching is for size {matching.size}, but the size is {size}")

@@ -147,6 +147,12 @@ def lattice_angles(lowpass: Any) -> FloatArray:
     """
     taps = as_lowpass(lowpass, "the lattice")
     if abs(taps.sum() - np.sqrt(2)) > _ROUNDED * len(taps) ** 0.5:
+        if (leak := abs(highpass(taps).sum())) > 10 * _ROUNDED * np.linalg.norm(taps):
+            raise SymbwtError(
+                f"the high-pass taps sum to {leak:.2g}, so there is no vanishing moment, and every "
+                "bank of the lattice has one; subband_transform and lifting_scheme take any "
+                "orthogonal bank"
+            )
         raise SymbwtError(f"the taps sum to {taps.sum():.4g}; scale them to sum to sqrt(2)")
     angles, distance = nearest_angles(taps)
     if distance > _ROUNDED:

@@ -1,6 +1,6 @@
 """Matchings: how a BWT matrix is reordered and signed before it meets a target."""
 
-from typing import Literal, cast, get_args
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,13 +48,14 @@ def undo_matchings(matrices: FloatArray, rule: MovingRule, target: FloatArray) -
 
 
 def matched_matrix(
-    lowpass: ArrayLike,
+    lowpass: Any,
     size: int,
     matching: str | Matching = "fixed",
     target: ArrayLike | None = None,
 ) -> FloatArray:
     """A bank's BWT matrix, reordered and signed to be used on blocks as the DCT is.
 
+    `lowpass` is as for `bwt_matrix`.
     `matching` is "fixed", "sequency", "none", a `Matching`, or "best" for a `target` matrix.
 
     >>> matched_matrix("db2", 4).round(3)

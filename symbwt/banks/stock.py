@@ -32,6 +32,6 @@ def stock_lowpass(name: str) -> FloatArray:
 def dct_matrix(size: int) -> FloatArray:
     """The orthonormal DCT-II, one basis vector a row."""
     frequency, position = np.ogrid[:size, :size]
-    waves = np.cos(np.pi * frequency * (position + 0.5) / size)
-    matrix: FloatArray = waves / np.linalg.norm(waves, axis=1, keepdims=True)
+    cosines = np.cos(np.pi * frequency * (position + 0.5) / size)
+    matrix: FloatArray = cosines / np.linalg.norm(cosines, axis=1, keepdims=True)
     return matrix

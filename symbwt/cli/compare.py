@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symbwt.cli.console import json_option, print_json, print_line, print_table
+from symbwt.cli.console import json_option, print_json, print_line, print_table, print_terms
 from symbwt.cli.reading import data_options, model_or_recordings
-from symbwt.core.errors import SymbwtError, SymbwtWarning
+from symbwt.core.errors import SymbwtError, SymbwtWarning, brief
 from symbwt.core.progress import tracked
 
 if TYPE_CHECKING:
@@ -25,14 +25,22 @@ if TYPE_CHECKING:
     from symbwt.design.result import Design
     from symbwt.design.survey import Survey
 
+_GIVEN = "it was given"
 RATES = "0.25,0.5,1"
 _LOWEST_RATE, _HIGHEST_RATE = 0.001, 16
 
 
 @click.command()
 @click.argument("inputs", nargs=-1, metavar="INPUT...")
-@click.option("--design", "saved", metavar="PATH", help="A saved design, instead of a new one.")
-@click.option("--size", type=int, help="Block size of the new design.  [default: 8]")
+@click.option(
+    "--design",
+    "saved",
+    metavar="BANK",
+    help="A saved result, a file of taps or a stock name, instead of a new design.",
+)
+@click.option(
+    "--size", type=int, help="Block size, unless a saved design has its own.  [default: 8]"
+)
 @click.option("--taps", type=int, help="Its filter length.  [default: as for design]")
 @click.option("--method", type=click.Choice(["gain", "invert"]), help="Its aim.  [default: gain]")
 @click.option(
@@ -106,8 +114,8 @@ def command(
 
     found, design = designed()
     gains, results = compared_gains(found, design), []
-    aim = design.objective if design.objective == "sparsity" else design.method
-    settings = f"size {design.size}, {design.tree} tree, design by {aim}"
+    aim = f"design {saved}" if design.reason == _GIVEN else f"design's goal: {design.goal}"
+    settings = f"size {design.size}, {design.tree} tree, {aim}"
     shown = [listings.gains_table(gains, f"Coding gains on {found.source}: {settings}")]
     if subject is not None:
         # The table marks a missed rate, and caveats on the coders' own designs would only confuse.
@@ -128,6 +136,8 @@ def command(
         print_table(table.headers, table.rows)
         if table.note:
             print_line(table.note)
+    print_line()
+    print_terms(listings.terms(results))
     if written:
         print_line(f"\nSaved in {written[0].parent}: {', '.join(path.name for path in written)}")
 
@@ -145,7 +155,8 @@ def _rates(text: str) -> list[float]:
         rates = [math.nan]
     if not all(_LOWEST_RATE <= rate <= _HIGHEST_RATE for rate in rates):
         raise SymbwtError(
-            f"--bpp takes rates from {_LOWEST_RATE} to {_HIGHEST_RATE}, like {RATES}, not {text!r}"
+            f"--bpp takes rates from {_LOWEST_RATE} to {_HIGHEST_RATE}, like {RATES}, "
+            f"not {brief(text)}"
         )
     return rates
 
@@ -164,11 +175,15 @@ def _subject(data: Any, kind: Kind | None, options: ReadOptions) -> Subject:
 def _design(
     data: Any, saved: str | None, axis: str | None, **options: Any
 ) -> tuple[Survey, Design]:
-    """The data's moments, and the design that was saved or else a new one."""
-    from symbwt.design.designer import design_from
-    from symbwt.design.request import Request, design_tree
+    """The data's moments, and the bank that was given or else a new design."""
+    from symbwt.banks.bank import as_lowpass
+    from symbwt.banks.lattice import lattice_angles
+    from symbwt.banks.tree import Tree
+    from symbwt.core.checks import check_size
+    from symbwt.design.designer import design_from, judged_design
+    from symbwt.design.request import MAX_SIZE, Choice, Request, design_tree
     from symbwt.design.survey import survey
-    from symbwt.export.stored.design_file import load
+    from symbwt.export.stored.load import stored_design
 
     given = {name: value for name, value in options.items() if value is not None}
     if saved is None:
@@ -177,11 +192,17 @@ def _design(
         request = Request(tree, method)
         found = survey(data, tree, axis or "both", method == "gain")
         return found, design_from(found, request)
-    if given:
-        raise SymbwtError(f"--{min(given)} is for a new design; drop it, or drop --design")
-    design = load(saved)
-    tree = design_tree(design.size, design.taps, design.tree, design.boundary, design.method)
-    return survey(data, tree, axis or design.axis), design
+    design = stored_design(saved)
+    # Any other bank has no size of its own.
+    if unfit := given.keys() - (() if design else {"size"}):
+        raise SymbwtError(f"--{min(unfit)} is for a new design; drop it, or drop --design")
+    if design:
+        tree = design_tree(design.size, design.taps, design.tree, design.boundary, design.method)
+        return survey(data, tree, axis or design.axis), design
+    angles = lattice_angles(as_lowpass(saved, "compare"))
+    tree = Tree(check_size(given.get("size", 8), MAX_SIZE), 2 * len(angles) + 2)
+    found = survey(data, tree, axis or "both")
+    return found, judged_design(found, Request(tree), Choice(angles, False, _GIVEN))
 
 
 def _plan(subject: Subject, names: str, block: int, design: Designer, is_saved: bool) -> list[Job]:

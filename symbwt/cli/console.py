@@ -3,7 +3,7 @@
 import json
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import click
@@ -31,6 +31,12 @@ def print_field(label: str, text: str) -> None:
     """Print a labelled line, wrapped under itself."""
     lines = textwrap.wrap(text, 78, break_long_words=False, break_on_hyphens=False)
     print_line(f"{label:<10}" + f"\n{'':<10}".join(lines))
+
+
+def print_terms(terms: Mapping[str, str]) -> None:
+    """Explain the words of a result, under it."""
+    for term, meaning in terms.items():
+        print_line(textwrap.fill(f"{term}: {meaning}.", 88, subsequent_indent="  "))
 
 
 def print_note(message: str) -> None:

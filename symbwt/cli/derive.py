@@ -32,7 +32,12 @@ _PROBLEMS = {"stale": "stale", "missing": "missing", "left_over": "left over"}
     "--taps", type=int, help="Its length: even, up to 32 or twice the size.  [default: the size]"
 )
 @click.option("--matching", help="Its matching: fixed, none, or like 'columns=4,1,3,2 signs=++-+'.")
-@click.option("--width", type=float, metavar="EM", help="The fragments' line.  [default: 25]")
+@click.option(
+    "--width",
+    type=float,
+    metavar="EM",
+    help="The line width, in ems, of the notes' LaTeX fragments.  [default: 25]",
+)
 @click.option("--pdf", is_flag=True, help="Also compile the notes with pdflatex.")
 @json_option
 @click.pass_context
@@ -96,7 +101,9 @@ def command(
         record = {"derivations": names, "checks": checks, "failed": failed}
         print_json(record | {key: list(map(str, paths)) for key, paths in lists.items()})
     else:
-        print_line(f"{checks - len(failed)} of {checks} checks hold, in {', '.join(names)}")
+        print_line(
+            f"{checks - len(failed)} of {checks} checks hold, in the derivations {', '.join(names)}"
+        )
         for failure in failed:
             print_line("failed: {derivation}, step {step!r}: {claim}".format(**failure))
         if check and not failed:
@@ -160,7 +167,7 @@ def _write(files: Mapping[Path, str], destination: Destination, pdf: bool) -> li
     named = {destination.within(path): content for path, content in contents.items()}
     write_folder(destination.root, named, recoverable=destination.recoverable())
     if left_over := [str(path) for path in destination.left_over(files)]:
-        warn(f"nothing prints {listed(left_over)}; --check fails until such files are removed")
+        warn(f"no derivation writes {listed(left_over)}; --check fails until they are removed")
     return list(contents)
 
 
@@ -176,7 +183,7 @@ def _print_differences(
             if len(lines) > _DIFF_LINES:
                 print_line(f"  ... and {len(lines) - _DIFF_LINES} more lines")
     if problems["stale"] or problems["missing"]:
-        print_line("run the same command without --check to print the files again")
+        print_line("run the same command without --check to write the files again")
     if not diffs:
         print_line(f"all {compared} files are up to date")
 

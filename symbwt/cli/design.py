@@ -18,6 +18,7 @@ from symbwt.cli.console import (
     print_line,
     print_note,
     print_table,
+    print_terms,
 )
 from symbwt.cli.reading import data_options, model_or_recordings
 from symbwt.core.errors import SymbwtError, SymbwtWarning
@@ -71,7 +72,8 @@ def _choice(name: str, choices: Sequence[str], text: str) -> Callable[..., Any]:
     "--certify",
     "prove_gain",
     is_flag=True,
-    help="Prove that no bank gains 1e-4 dB more (up to size 8 and 8 taps).",
+    help="Prove that no bank with these taps and moments gains 1e-4 dB more (up to size 8 "
+    "and 8 taps).",
 )
 @click.option("--out", type=click.Path(), metavar="DIR", help="Save the design in this folder.")
 @click.option(
@@ -97,7 +99,8 @@ def command(
     """Design an orthogonal filter bank for your data.
 
     An INPUT is an image, a signal, a folder of them, or a model such as ar1:0.95. Several give
-    one bank. With none, a sample photograph is used.
+    one bank. With none, a sample photograph is used. The KLT is the best block transform for the
+    data, and the BWT is the one that a bank's tree applies to a block.
 
     \b
     Examples:
@@ -161,17 +164,19 @@ def _label(bank: Design) -> str:
 
 def _report(bank: Design, found: Survey, table: Sequence[GainRow], written: Sequence[Path]) -> None:
     from symbwt.banks.gain import decibels
+    from symbwt.design.claim import with_moments
     from symbwt.design.gain.table import HEADERS, gain_text
 
     along = {"both": "rows and columns"}.get(bank.axis, bank.axis)
     settings = [f"size {bank.size}", f"{bank.taps} taps", f"{bank.tree} tree"]
     settings += [f"{bank.boundary} boundary"] * (found.data is not None)
-    settings += [f"{bank.moments} vanishing moments"] * (bank.moments > 1)
+    settings += [with_moments(bank.moments)]
     print_field("data", found.source + f", along {along}" * found.has_images)
     print_field("design", f"{_label(bank)} ({bank.goal}): {', '.join(settings)}")
     print_field("proved", f"{'yes' if bank.proved else 'no'}: {bank.reason}")
     if bank.bound is not None and bank.method == "invert" and not bank.proved:
-        print_field("bound", f"no bank has an error below {math.floor(1e6 * bank.bound) / 1e6:.6f}")
+        floor = math.floor(1e6 * bank.bound) / 1e6
+        print_field("bound", f"it is proved that no such bank has an error below {floor:.6f}")
     _numbers("lowpass", bank.lowpass)
     _numbers("highpass", bank.highpass)
     _numbers("angles", bank.angles)
@@ -182,22 +187,44 @@ def _report(bank: Design, found: Survey, table: Sequence[GainRow], written: Sequ
         print_line("* a band has no variance, so a gain of this row is unbounded and was capped")
     if trial := bank.held_out:
         print_line()
+        stock = f"the best stock wavelet of no more than {found.statistics.tree.taps} taps"
         if bank.objective == "sparsity":
             ours, theirs = (f"{decibels(snr):.2f} dB" for snr in (trial.gain, trial.stock_gain))
-            ours, rival = f"an SNR of {ours}", "the best stock wavelet on the rest"
+            ours, rival = f"an SNR of {ours}", f"{stock} on the rest"
         else:
             ours, theirs = gain_text(trial.gain), gain_text(trial.stock_gain)
-            ours, rival = f"{bank.objective} gain {ours}", "the best stock wavelet there"
+            ours, rival = f"{bank.objective} gain {ours}", f"{stock} there"
         print_field(
             "held out",
             f"on {trial.part}, a bank designed on the rest has {ours}; {rival}, {trial.stock}, "
             f"has {theirs} ({decibels(trial.gain / trial.stock_gain):+.4f} dB)",
         )
+    print_line()
+    print_terms(_terms(bank, table))
     if written:
         print_line()
         print_line(
             f"{'saved':<10}{written[0]}" + f" and {len(written) - 1} more" * (len(written) > 1)
         )
+
+
+def _terms(bank: Design, table: Sequence[GainRow]) -> dict[str, str]:
+    from symbwt.design.gain.table import TERMS
+
+    names = [row.name for row in table]
+    terms = {
+        "size": "the samples in a block; a tree of that size has log2(size) stages, each of which "
+        + ("splits every band" if bank.tree == "full" else "splits only the lowest band"),
+        "angles": "the rotations, in radians, of the lattice that gives these taps"
+        + "; alpha is pi - 2*angle" * (bank.alpha is not None),
+        "stock wavelets": "PyWavelets' own, of no more taps than were asked for"
+        + "; 'reversed' runs the taps backwards" * any("reversed" in name for name in names),
+        **TERMS,
+        "inversion": "the bank that was designed for the least error",
+        "SNR": "the signal-to-noise ratio when all but the largest coefficients are dropped",
+    }
+    is_shown = {"angles": bank.taps > 2, "inversion": "inversion" in names, "SNR": bank.keep}
+    return {term: meaning for term, meaning in terms.items() if is_shown.get(term, True)}
 
 
 def _numbers(label: str, values: Iterable[float]) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from symbwt.cli.console import json_option, print_json, print_line
+from symbwt.cli.console import json_option, print_json, print_line, print_terms
 from symbwt.cli.reading import image_options
 from symbwt.core.errors import SymbwtError
 from symbwt.data.readers.options import ReadOptions
@@ -20,7 +20,8 @@ from symbwt.data.readers.options import ReadOptions
 @click.option(
     "--bank",
     metavar="NAME|FILE",
-    help="A stock wavelet such as sym4, or a saved design.  [default: designed for the image]",
+    help="A stock wavelet such as sym4, a saved result or a file of taps; it must be "
+    "orthogonal.  [default: designed for the image]",
 )
 @click.option("--taps", type=int, help="The length to design.  [default: the best of 2, 8, 18]")
 @image_options
@@ -77,5 +78,7 @@ def command(
         )
         return
     quality = "every pixel exact" if exact else f"PSNR {coded.psnr:.2f} dB"
-    print_line(f"{output}: {len(coded.blob):,} bytes, {coded.bpp:.4g} bpp, {quality}")
-    print_line(f"step {coded.step:.4g}, bank {name} ({coded.bank.taps} taps)")
+    print_line(f"{output}: {len(coded.blob):,} bytes, {coded.bpp:.4g} bits per pixel, {quality}")
+    print_line(f"quantiser step {coded.step:.4g} grey levels, bank {name} ({coded.bank.taps} taps)")
+    if not exact:
+        print_terms({"PSNR": "the peak signal-to-noise ratio of the image that decode will give"})

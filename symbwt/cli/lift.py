@@ -54,9 +54,9 @@ def command(
 ) -> None:
     """Factor a filter bank into lifting steps, for integer transforms and C.
 
-    WAVELET is a PyWavelets name, 5/3 or 9/7, a saved design, or a file of one orthogonal filter or
-    of two or four filters. The options on reading apply to --data if it is given, and else to
-    WAVELET.
+    WAVELET is a PyWavelets name, 5/3 or 9/7, a saved result or its folder, or a file of one
+    orthogonal filter or of two or four filters. The options on reading apply to --data if it is
+    given, and else to WAVELET.
 
     \b
     Examples:
@@ -68,11 +68,11 @@ def command(
     from symbwt.design.lifting.factor import factored
     from symbwt.design.lifting.scheme import with_gain
     from symbwt.export.lifting.folder import export_scheme
-    from symbwt.export.stored.filters import read_filter
+    from symbwt.export.stored.filters import read_bank
 
     if pdf and out is None:
         raise SymbwtError("--pdf compiles the LaTeX in a folder; give --out DIR too")
-    scheme = factored(read_filter(wavelet, DEFAULTS if data else read_options).bank, form)
+    scheme = factored(read_bank(wavelet, DEFAULTS if data else read_options), form)
     source = model_or_recordings(data, read_options) if data else None
     scheme = (
         with_gain(scheme, source, levels) if bits is None else scheme.quantise(bits, source, levels)
@@ -86,7 +86,8 @@ def command(
     _report(scheme)
     print_line()
     sides = " × ".join(map(str, shape)) or "any number of"
-    print_line(f"the integer transform of {sides} signed {sample_bits}-bit samples fits in")
+    print_line(f"with each step rounded to integers, {sides} signed {sample_bits}-bit samples")
+    print_line("need signed words of this many bits at each level, so that none can overflow:")
     print_table(["level", *map(str, range(1, levels + 1))], [["bits", *map(str, words)]])
     if written:
         print_line(f"\n{'saved':<10}{written[0]} and {len(written) - 1} more")

@@ -18,8 +18,7 @@ from symbwt.codec.targets import Coded, Rate, Target, as_target, overhead
 from symbwt.core.checks import check_taps
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.paths import as_path
-from symbwt.export.stored.design_file import FILE_NAME, load
-from symbwt.export.stored.load import result_file
+from symbwt.export.stored.load import result_file, stored_design
 
 _MAX_DESIGNED_TAPS = 40
 
@@ -115,7 +114,7 @@ def _given_bank(bank: Any) -> CodedBank:
     lowpass = as_lowpass(bank, "a coded image")
     check_taps(len(lowpass), MAX_TAPS)
     # Where outer taps are zero many angles give one filter, so a design's own are kept.
-    if (file := bank_file(bank)) and file.name == FILE_NAME and file.is_file():
-        bank = load(file)
+    if file := bank_file(bank):
+        bank = stored_design(file)
     angles = getattr(bank, "angles", None)
     return CodedBank.nearest(angles if isinstance(angles, np.ndarray) else lattice_angles(lowpass))

@@ -10,7 +10,7 @@ from statistics import mean
 from typing import Any
 
 from symbwt.compare.trial import Result
-from symbwt.design.gain.table import HEADERS, GainRow
+from symbwt.design.gain.table import HEADERS, TERMS, GainRow
 from symbwt.export.printers.escape import csv_text, latex_text
 from symbwt.export.tables import latex_tabular
 
@@ -29,6 +29,18 @@ def gains_table(rows: Sequence[GainRow], caption: str) -> Table:
     note = "* a band has no variance, so a gain of this row is unbounded and was capped"
     cells = [row.cells() for row in rows]
     return Table(caption, HEADERS, cells, note if any(row.capped for row in rows) else "")
+
+
+def terms(results: Sequence[Result]) -> dict[str, str]:
+    """The words of the tables that are not plain."""
+    found = TERMS | {"DST, WHT": "the sine transform and the Walsh-Hadamard transform"}
+    if results:
+        found["bpp"] = "bits per pixel of the whole stream"
+        found["PSNR"] = "the peak signal-to-noise ratio of the decoded image, in dB"
+        found["encode s, decode s"] = "the mean seconds taken"
+    if lossless_results(results):
+        found["ratio"] = "the size of the raw pixels over that of the stream"
+    return found
 
 
 def lossy_curves(results: Sequence[Result]) -> dict[str, list[Result]]:

@@ -4,7 +4,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from symbwt.banks.bank import as_lowpass
+from symbwt.banks.bank import as_bank, as_lowpass, has_one_lowpass
 from symbwt.banks.gain import FLOOR_WARNING, faint_bands, gain_of
 from symbwt.banks.lattice import warn_unless_orthogonal
 from symbwt.banks.tree import Boundary, Tree, TreeKind
@@ -13,15 +13,13 @@ from symbwt.core.checks import check_choice, check_size
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.data.klt import TIE_WARNING, klt_matrix
 from symbwt.data.lines import Axis, Frame, framed_lines
-from symbwt.data.models import Model
+from symbwt.data.models import Model, check_span
 from symbwt.data.readers.sources import recordings
 from symbwt.data.statistics.line_moments import block_sums
 from symbwt.data.statistics.measured import measured_variances, model_variances
 from symbwt.data.statistics.moments import WindowSums
 from symbwt.data.statistics.second_moments import stationary_windows
-
-# Each band of a model takes a spectrum of twice the tree's span.
-_LARGEST_MODEL_SPAN = 4096
+from symbwt.data.weighted_gain import weighted_gain
 
 
 def klt(data: Any, size: int, axis: Axis = "rows") -> FloatArray:
@@ -74,11 +72,7 @@ def band_variances(
         return measured_variances(
             framed_lines(recordings(data), axis, max(size, len(taps))), taps, shape
         )
-    if shape.span > _LARGEST_MODEL_SPAN:
-        raise SymbwtError(
-            f"a tree of size {size} with {len(taps)} taps spans {shape.span} lags, and a model "
-            f"allows {_LARGEST_MODEL_SPAN}; use a smaller size or fewer taps"
-        )
+    check_span(shape.span)
     return {"rows": model_variances(data, taps, shape)}
 
 
@@ -93,16 +87,23 @@ def coding_gain(
     """The subband gain, linear: the arithmetic over the geometric mean of the band variances.
 
     Each line goes through `pywt.dwt` with ``dec_lo = lowpass`` at every stage of the tree.
-    `lowpass` is a sequence of taps, a `Design`, or a stock name, which stands for its ``rec_lo``.
-    The other arguments are those of `design`.
+    `lowpass` is a sequence of taps, or anything that `FilterBank.of` takes. The name of an
+    orthogonal stock wavelet stands for its ``rec_lo``. The other arguments are those of `design`.
 
     >>> from symbwt import AR1
     >>> round(coding_gain(AR1(0.95), "db4", 8), 3)
     8.743
 
-    The figure means something only for an orthogonal bank, and other taps get a warning. A band
-    without variance would make it infinite, so it is capped, with a warning.
+    With M bands, `size` is a power of M. In a biorthogonal bank each variance is weighted by the
+    squared norm of its synthesis filter, and the data's own variance stands for their arithmetic
+    mean. Bare taps that are not orthogonal get a warning. A band without variance would make the
+    gain infinite, so it is capped, with a warning.
     """
+    bank = as_bank(lowpass)
+    if bank.bands > 2 or not has_one_lowpass(bank):
+        shape = Tree.checked(2, 2, tree, boundary)
+        check_choice("axis", axis, get_args(Axis))
+        return weighted_gain(data, bank, size, axis, shape.boundary, shape.kind == "full")
     variances = np.array(list(band_variances(data, lowpass, size, axis, boundary, tree).values()))
     rates = Tree.checked(size, 2, tree, boundary).rates
     if not variances.any(axis=1).all():
@@ -110,9 +111,7 @@ def coding_gain(
             "no band has any variance, so no gain is defined; give data that is not constant "
             "and a filter that is not zero"
         )
-    warn_unless_orthogonal(
-        as_lowpass(lowpass, "coding_gain"), "this is no coding gain, and may exceed the best"
-    )
+    warn_unless_orthogonal(bank.analysis[0], "this is no coding gain, and may exceed the best")
     if faint_bands(variances, rates):
         warn(FLOOR_WARNING)
     return gain_of(variances, rates)

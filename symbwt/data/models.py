@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symbwt.core.arrays import FloatArray, finite_array
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, brief, warn
 
 # No block or tree reaches further, and the test of definiteness is quadratic in the lags.
 _MAX_LAGS = 4096
 # A prediction error below this share of the power is rounding: the sequence is singular.
 _LEAST_PREDICTION_ERROR = 1e-14
+
+_LARGEST_SPAN = 4096
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class AR1:
 
     def __post_init__(self) -> None:
         if not isinstance(self.rho, Real) or not -1 < self.rho < 1:
-            raise SymbwtError(f"AR1 needs a number with -1 < rho < 1, not {self.rho!r}")
+            raise SymbwtError(f"AR1 needs a number with -1 < rho < 1, not {brief(self.rho)}")
         object.__setattr__(self, "rho", float(self.rho))
 
     def __str__(self) -> str:
@@ -113,6 +115,15 @@ def _predictor(values: FloatArray) -> FloatArray:
             )
         predictor = np.append(predictor - reflection * predictor[::-1], reflection)
     return predictor
+
+
+def check_span(span: int) -> None:
+    """Refuse a tree that needs too many lags. Each band takes a spectrum of twice as many."""
+    if span > _LARGEST_SPAN:
+        raise SymbwtError(
+            f"this tree spans {span} lags, and a model allows {_LARGEST_SPAN}; use a smaller size "
+            "or fewer taps"
+        )
 
 
 def names_model(source: str) -> bool:

@@ -17,7 +17,7 @@ from symbwt.core.progress import task
 from symbwt.data.lines import Axis
 from symbwt.design.gain.best import best_gain_bank
 from symbwt.design.inverted import inverted_bank
-from symbwt.design.request import Method, Objective, Pick, Request, design_tree
+from symbwt.design.request import Choice, Method, Objective, Pick, Request, design_tree
 from symbwt.design.result import Design
 from symbwt.design.sparse.wavelet import sparsest_bank
 from symbwt.design.survey import Survey, survey
@@ -105,6 +105,11 @@ def design_from(found: Survey, request: Request) -> Design:
     best_bank = sparsest_bank if request.objective == "sparsity" else best_gain_bank
     with task("Designing"):
         choice = (best_bank if request.method == "gain" else inverted_bank)(found, request)
+    return judged_design(found, request, choice)
+
+
+def judged_design(found: Survey, request: Request, choice: Choice) -> Design:
+    """A bank with its figures on the surveyed data."""
     lowpass = lattice_filter(choice.angles)
     figures = judge(found, lowpass, choice.matching or request.matching)
     if figures.capped:

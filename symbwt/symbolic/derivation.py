@@ -9,7 +9,7 @@ import networkx as nx
 import sympy as sp
 
 from symbwt import export
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, brief, warn
 from symbwt.core.precision import PRECISION
 
 _GUARD_BITS = 32
@@ -189,7 +189,7 @@ class Derivation:
             raise SymbwtError(f"{self.name} already has a step {name!r}")
         if relation not in list(RELATIONS):
             raise SymbwtError(
-                f"a step's relation is one of {' '.join(RELATIONS)}, not {relation!r}"
+                f"a step's relation is one of {' '.join(RELATIONS)}, not {brief(relation)}"
             )
         sides = _frozen(symbol), _frozen(expression)
         layout = tuple(shown), self._next_heading, self.notation, appendix, relation, self.in_full

@@ -69,7 +69,7 @@ def test_rounded_taps_give_the_nearest_angles_with_a_warning():
         ([0.5, 0.5], "sum to 1;"),
         ([1, 0.4, 0], "even number"),
         ([], "even number"),
-        (np.eye(3), "one sequence"),
+        (np.eye(3), "3 bands"),
         ([np.nan, 1], "NaN"),
         ([1j, 1], "real numbers"),
         (np.full(4, 2**-1.5), "not those of an orthogonal"),

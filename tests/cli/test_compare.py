@@ -166,7 +166,7 @@ def test_a_signal_gets_gains_alone(cli, tmp_path):
         ("photo.png --coders --bpp 1,nan", "--bpp takes rates"),
         ("photo.png --coders --bpp 0", "--bpp takes rates"),
         ("photo.png --bpp 1", "add --coders"),
-        ("photo.png --design saved.json", "--size is for a new design"),
+        ("photo.png --design db2 --taps 4", "--taps is for a new design"),
         ("signal.csv --coders", "signal.csv: is not an image"),
         ("ar1:0.9 --coders", "a model has no pixels"),
     ],

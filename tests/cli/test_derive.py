@@ -90,7 +90,7 @@ def test_check_finds_stale_missing_and_left_over_files(folder, checkout, cli):
     assert f"missing: {path}" in moved.out
     assert f"left over: {extra}" in moved.out
 
-    assert f"nothing prints {extra}" in cli("derive").err
+    assert f"no derivation writes {extra}" in cli("derive").err
     assert cli("derive", "--check").status == 1
     extra.rename(extra.with_suffix(".log"))
     assert cli("derive", "--check").status == 0

@@ -43,6 +43,8 @@ def inverse_block_transform(coefficients: ArrayLike, matrix: ArrayLike) -> Sampl
 
 
 def _square(matrix: ArrayLike) -> FloatArray:
+    if isinstance(matrix, str) or hasattr(matrix, "analysis") or hasattr(matrix, "lowpass"):
+        raise SymbwtError("matrix must be an array; matched_matrix(bank, size) gives a bank's")
     square = finite_array(matrix, "matrix")
     if square.ndim != 2 or not 0 < len(square) == square.shape[1]:
         raise SymbwtError(f"matrix must be square, not of shape {square.shape}")

@@ -20,7 +20,7 @@ from symbwt.banks.transforms.banded import BandedMatrix, Samples, as_samples
 from symbwt.banks.transforms.layout import Subbands, given_levels, merged_shapes, transposed
 from symbwt.banks.transforms.level import band_shapes, merge_level, split_level
 from symbwt.banks.transforms.stages import OrthogonalStages, periodic_stage
-from symbwt.core.checks import check_choice
+from symbwt.core.checks import check_choice, check_count
 from symbwt.core.errors import SymbwtError, warn
 
 Boundary = Literal["orthogonal", "periodic"]
@@ -71,8 +71,7 @@ def subband_transform(
     period, taps = bank.analysis.shape
     if levels is None:
         levels = max(sum(min(low.shape) >= (taps - 1) * period**k for k in range(1, 64)), 1)
-    if not isinstance(levels, int | np.integer) or not 0 <= levels <= _MAX_LEVELS:
-        raise SymbwtError(f"levels must be a whole number from 0 to {_MAX_LEVELS}, not {levels!r}")
+    check_count("levels", levels, 0, _MAX_LEVELS)
     found = Subbands()
     found.sides = low.shape
     for stages in _stages(bank, low.shape, int(levels), boundary, False):

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any, Literal, get_args
 
 from symbwt.core.checks import check_choice, check_positive
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, brief
 
 Layout = Literal["image", "columns", "rows", "wrapped", "slices"]
 Decimal = Literal["point", "comma"]
@@ -31,12 +31,12 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if not all(isinstance(column, str) or _counts(column) for column in self.columns):
-            raise SymbwtError(f"column must be a name or a number from 1, not {self.column!r}")
+            raise SymbwtError(f"column must be a name or a number from 1, not {brief(self.column)}")
         if not all(isinstance(variable, str) for variable in self.variables):
-            raise SymbwtError(f"variable must be a name, not {self.variable!r}")
+            raise SymbwtError(f"variable must be a name, not {brief(self.variable)}")
         for name, number in (("page", self.page), ("first_line", self.first_line)):
             if number is not None and not _counts(number):
-                raise SymbwtError(f"{name} must be a number from 1, not {number!r}")
+                raise SymbwtError(f"{name} must be a number from 1, not {brief(number)}")
         if self.layout is not None:
             check_choice("layout", self.layout, get_args(Layout))
         if self.decimal is not None:
@@ -45,7 +45,8 @@ class ReadOptions:
             io.TextIOWrapper(io.BytesIO(), self.encoding)
         except (LookupError, TypeError):
             raise SymbwtError(
-                f"encoding must be one that Python knows, such as 'cp1251', not {self.encoding!r}"
+                f"encoding must be one that Python knows, such as 'cp1251', "
+                f"not {brief(self.encoding)}"
             ) from None
         for name in ("max_pixels", "max_samples", "max_bytes"):
             check_positive(name, getattr(self, name), finite=False)

@@ -16,6 +16,13 @@ from symbwt.design.result import Design
 from symbwt.design.survey import Survey
 
 HEADERS = ("transform", "taps", "subband gain", "dB", "block gain", "dB", "error")
+TERMS = {
+    "subband gain": "the arithmetic over the geometric mean of the bands' variances; each dB is "
+    "about a dB less distortion at the same bit rate",
+    "block gain": "the same for a matrix on blocks; a bank's is its block wavelet transform",
+    "error": "the sum of squared differences between that matrix and the KLT",
+    "KLT, DCT": "the Karhunen-Loeve transform, this data's best matrix, and the cosine transform",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symbwt import export
-from symbwt.banks.bank import FilterBank, orthogonal_bank
+from symbwt.banks.bank import FilterBank, as_lowpass, is_bank, orthogonal_bank
 from symbwt.banks.bwt import KERNELS, bwt_matrices, bwt_pullback
 from symbwt.banks.conventions import Matching, definite_matching, identity_matching
-from symbwt.banks.lattice import wrap
+from symbwt.banks.lattice import alpha_of, lattice_angles, wrap
 from symbwt.core.arrays import FloatArray, finite_array
 from symbwt.core.checks import check_choice, check_count, check_positive, check_taps
 from symbwt.core.errors import SymbwtError, warn
@@ -97,7 +97,7 @@ def steepest_descent(
     step: float,
     over: Over = "angles",
     *,
-    start: ArrayLike | None = None,
+    start: Any = None,
     matching: str | Matching | None = None,
     size: int | None = None,
     tolerance: float = 1e-6,
@@ -116,7 +116,8 @@ def steepest_descent(
         "angles": the free lattice angles, at size 4 or 8. "alpha": α = π - 2θ₁, at size 4.
         "taps": the raw taps, scaled back to unit norm after each update, at any size.
     start
-        The first angles, α or taps. The default is zeros, or as many equal taps as the size.
+        The first angles, α or taps; or an orthogonal bank, as `FilterBank.of` takes it.
+        The default is zeros, or as many equal taps as the size.
 
     Examples
     --------
@@ -133,10 +134,25 @@ def steepest_descent(
     if matching is None:
         matching = "fixed" if aim.is_named else "none"
     unmatched = definite_matching(matching, len(aim.matrix)).undo(aim.matrix)
+    if is_bank(start):
+        start = _position_of(start, over, len(unmatched))
     (run,) = descend(unmatched, [float(step)], over, tolerance, max_iterations, start)
     if run.status != "converged":
         warn(f"the descent {run.reason}")
     return run
+
+
+def _position_of(bank: Any, over: Over, size: int) -> FloatArray:
+    lowpass = as_lowpass(bank, "a descent")
+    if over == "taps":
+        return lowpass
+    if len(lowpass) != size:
+        raise SymbwtError(
+            f"a descent over {over} at size {size} starts from a bank of {size} taps, not of "
+            f"{len(lowpass)}; over='taps' takes any length"
+        )
+    angles = lattice_angles(lowpass)
+    return np.array([alpha_of(angles)]) if over == "alpha" and size == 4 else angles
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ MAX_SIZE = 64
 
 _SOLVED_MATCHINGS = 12
 _NEAREST_TRIED = 16
-_SEARCHED = "these are the minima of a search"
+_SEARCHED = "a search from many starts found the minima, and may have missed some"
 
 
 def nearest_bank(
@@ -146,7 +146,7 @@ class _Inversion:
         point = self._of_largest_gain(self._lattices)
         optimum, unit = self._optimum, in_units(self.target)
         # No dimension is claimed: a degenerate target leaves more freedom than the spare angles.
-        family = f"leave {self.spare} angle{'s' * (self.spare > 1)} to spare"
+        family = f"form a family, with {self.spare} angle{'s' * (self.spare > 1)} to spare"
         if (self.size, self.taps, self.moments) == (4, 6, 1):
             family = "form a circle, since the matrix depends on the second angle alone"
         elif not self.spare:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from symbwt.banks.stock import dct_matrix
 from symbwt.core.arrays import FloatArray, finite_array
 from symbwt.core.checks import check_size
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, brief, warn
 from symbwt.data.measures import klt
 from symbwt.data.models import AR1, Model, parse_model
 from symbwt.data.readers.matrices import read_matrix
@@ -79,8 +79,8 @@ def _checked(values: Any, name: str, size: int | None) -> Target:
             f"{name} has shape {matrix.shape}; give a square matrix of size "
             f"{', '.join(map(str, sizes[:-1]))} or {MAX_SIZE}"
         )
-    if size not in (None, len(matrix)):
-        raise SymbwtError(f"{name} has size {len(matrix)}, not {size}; leave the size out")
+    if size is not None and not np.array_equal(size, len(matrix)):
+        raise SymbwtError(f"{name} has size {len(matrix)}, not {brief(size)}; leave the size out")
     if np.abs(matrix).max() > _LARGEST_ENTRY:
         raise SymbwtError(f"{name} has entries too large to square; scale it down")
     deviation = np.abs(matrix @ matrix.T - np.eye(len(matrix))).max()
@@ -95,11 +95,11 @@ def _checked(values: Any, name: str, size: int | None) -> Target:
 def _precise_dct(size: int) -> Any:
     from mpmath import mp
 
-    waves = [
+    cosines = [
         mp.matrix([[mp.cospi(k * (j + mp.mpf(0.5)) / size) for j in range(size)]])
         for k in range(size)
     ]
-    return mp.matrix([list(wave / mp.norm(wave)) for wave in waves])
+    return mp.matrix([list(cosine / mp.norm(cosine)) for cosine in cosines])
 
 
 def _precise_klt(model: AR1, size: int) -> Any:

@@ -15,7 +15,7 @@ from symbwt.banks.bank import FilterBank
 from symbwt.banks.gain import decibels
 from symbwt.banks.tree import Boundary
 from symbwt.core.checks import check_count
-from symbwt.core.errors import SymbwtError, warn
+from symbwt.core.errors import SymbwtError, brief, warn
 from symbwt.core.paths import PathLike
 from symbwt.data.models import DEFAULT_MODEL
 from symbwt.design.lifting import steps as ladders
@@ -182,7 +182,7 @@ class LiftingScheme:
         check_count("levels", levels, 1, 32)
         sides = [None] if shape is None else np.ravel(shape).tolist()
         if len(sides) not in (1, 2):
-            raise SymbwtError(f"shape must be a length or an image's two sides, not {shape!r}")
+            raise SymbwtError(f"shape must be a length or an image's two sides, not {brief(shape)}")
         for side in sides * (shape is not None):
             check_count("a side of shape", side, 1, 2**62)
         return word_lengths(ladder_of(self), int(sample_bits), int(levels), sides)

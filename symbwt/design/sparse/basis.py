@@ -17,7 +17,7 @@ from symbwt.banks.transforms.banded import Samples, as_samples
 from symbwt.banks.transforms.packet import PacketTransform
 from symbwt.core.arrays import FloatArray, real_array
 from symbwt.core.checks import check_count
-from symbwt.core.errors import SymbwtError, listed
+from symbwt.core.errors import SymbwtError, brief, listed
 from symbwt.core.paths import PathLike
 from symbwt.design.sparse.cost import chance_lead
 from symbwt.design.sparse.shrinkage import noise_level, shrunk, silences
@@ -166,7 +166,7 @@ class Basis:
         A constant stretch, such as padding or a dropout, has no noise and is left as it is.
         """
         if noise is not None and not (isinstance(noise, Real) and 0 <= noise < np.inf):
-            raise SymbwtError(f"noise must be a standard deviation, 0 or more, not {noise!r}")
+            raise SymbwtError(f"noise must be a standard deviation, 0 or more, not {brief(noise)}")
         signal = _signal(samples, "samples").astype(float)
         is_silent, grid = silences(signal), 1 << self.levels
         # Only whole blocks are cut out, so that the rest stays on the grid that it was fitted on.

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from symbwt.banks.transforms.banded import Samples
 from symbwt.core.arrays import FloatArray
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, brief
 
 DEFAULT_KEEP = 0.1
 
@@ -24,7 +24,7 @@ _LEAST_ERROR = 1e-20
 def check_keep(keep: object) -> float:
     if not isinstance(keep, Real) or not 0 < float(keep) < 1:
         raise SymbwtError(
-            f"keep is the share of the coefficients to keep, above 0 and below 1, not {keep!r}"
+            f"keep is the share of the coefficients to keep, above 0 and below 1, not {brief(keep)}"
         )
     return float(keep)
 

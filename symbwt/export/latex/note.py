@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 
 from symbwt import __version__
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, brief
 from symbwt.export.latex import sources
 from symbwt.export.latex.displays import DOCUMENT_LINE, display
 from symbwt.export.latex.passages import Passage, note_of
@@ -71,7 +71,7 @@ def fragment(derivation: Derivation, width: float | None = None, prefix: str | N
 def check_width(width: object) -> None:
     if not isinstance(width, Real) or not _NARROWEST <= float(width) <= _WIDEST:
         raise SymbwtError(
-            f"width is that of a line in ems, from {_NARROWEST} to {_WIDEST}, not {width!r}; "
+            f"width is that of a line in ems, from {_NARROWEST} to {_WIDEST}, not {brief(width)}; "
             f"a column of a two-column page has about {_COLUMN}"
         )
 

@@ -12,32 +12,39 @@ from symbwt.export.tables import markdown_table
 
 # Tables' own errors leak less than this.
 _NO_LEAK = 1e-10
+_FORMS = {"short": "the fewest steps found", "stable": "no coefficient above 1"}
 
 
 def figures(scheme: LiftingScheme) -> dict[str, str]:
     """By label. The texts hold the user's own names, and are not escaped."""
     leak = scheme.leak
     found = {
-        "steps": f"{len(scheme.steps)}, in the {scheme.form} form"
+        "steps": f"{len(scheme.steps)}, in the {scheme.form} form ({_FORMS[scheme.form]})"
         + f", with {scheme.bits} binary places" * (scheme.bits is not None),
         "cost": f"{scheme.multiplications:g} multiplications a sample at each level",
-        "largest": f"coefficient {scheme.largest:.4f}; growth {scheme.growth:.2f} on the way"
-        + ", so rounding errors grow too" * (scheme.growth > STABLE_GROWTH),
-        "error": f"{scheme.error:.1e} in a tap" if scheme.error else "none",
-        "leak": "none at zero frequency"
+        "largest": f"coefficient {scheme.largest:.4f}; noise grows at most {scheme.growth:.2f} "
+        "times between the steps"
+        + ", so rounding errors grow too"
+        * (scheme.growth > STABLE_GROWTH),
+        "error": f"{scheme.error:.1e} at most in a tap, against the bank that was given"
+        if scheme.error
+        else "none: the steps give the bank's very taps",
+        "leak": "none: no part of a constant reaches the high band"
         if leak < _NO_LEAK
         else f"{leak:.2e} ({20 * log10(leak):.1f} dB) of a constant reaches the high band",
     }
     if scheme.gain is not None:
         found["gain"] = (
-            f"{decibels(scheme.gain):.4f} dB over {scheme.levels} levels, on {scheme.source}"
+            f"{decibels(scheme.gain):.4f} dB of coding gain over {scheme.levels} levels, on "
+            f"{scheme.source}"
         )
     if (lost := scheme.gain_lost) is not None:
         found["gain"] += f"; quantising {'gained' if lost < 0 else 'lost'} {abs(lost):.4f} dB"
     if trial := scheme.held_out:
         found["held out"] = (
             f"on {trial.part}, a bank designed on the rest has {decibels(trial.gain):.4f} dB; the "
-            f"best stock wavelet there, {trial.stock}, has {decibels(trial.stock_gain):.4f} dB"
+            f"best stock wavelet of no more taps there, {trial.stock}, has "
+            f"{decibels(trial.stock_gain):.4f} dB"
         )
     return found
 

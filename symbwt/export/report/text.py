@@ -101,7 +101,7 @@ def _held_out(design: Design, trial: HeldOut) -> str:
         ours, theirs, where = f"the gain {_gain(gains[0])}", _gain(gains[1]), "there"
     return (
         f"on {latex_text(trial.part)}, a bank designed on the rest has {ours}; the best stock "
-        f"wavelet {where}, {latex_text(trial.stock)}, has {theirs}"
+        f"wavelet of no more taps {where}, {latex_text(trial.stock)}, has {theirs}"
     )
 
 

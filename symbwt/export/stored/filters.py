@@ -68,14 +68,15 @@ class Given:
             raise SymbwtError(f"{self.name}: {error}") from None
 
 
-def read_bank(source: PathLike) -> FilterBank:
+def read_bank(source: PathLike, options: ReadOptions = DEFAULTS) -> FilterBank:
     """What `FilterBank.of` makes of a path, or of a name that PyWavelets does not know."""
     path = as_path(source)
     written = _as_exported(result_file(path), os.fspath(source))
     # Somebody else's table may have these names, but another scale or alignment.
-    if written and (path.is_dir() or reconstruction_error(filters_of(written)) < 1e-9):
+    is_whole = not options.columns
+    if is_whole and written and (path.is_dir() or reconstruction_error(filters_of(written)) < 1e-9):
         return written
-    return read_filter(os.fspath(source)).bank
+    return read_filter(os.fspath(source), options).bank
 
 
 def _as_exported(path: Path, name: str) -> FilterBank | None:

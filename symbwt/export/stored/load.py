@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from symbwt.core.errors import SymbwtError
-from symbwt.core.paths import PathLike, as_path
+from symbwt.core.paths import PathLike, as_path, unreadable
+from symbwt.design.result import Design
 from symbwt.export.stored import basis_file, design_file
 from symbwt.export.stored.json_file import read_record
 
@@ -43,3 +44,16 @@ def result_file(path: Path) -> Path:
         f"{path}: holds none of {', '.join(_RESULT_FILES)}; give a folder that symbwt wrote, or a "
         "file of taps"
     )
+
+
+def stored_design(source: PathLike) -> Design | None:
+    """The design in this file or folder, or None if it is another kind of bank, or a name."""
+    path = as_path(source)
+    if not os.path.exists(path) or not os.path.isfile(path := result_file(path)):  # noqa: PTH110, PTH113
+        return None
+    try:
+        with path.open("rb") as stream:
+            is_design = f'"{design_file.FORMAT}"'.encode() in stream.read(4096)
+    except OSError as error:
+        raise unreadable(path, error) from None
+    return design_file.load(path) if is_design else None

@@ -143,3 +143,15 @@ def test_the_rounding_of_the_score_enters_the_bound(monkeypatch):
     found = stationary_points("dct", taps=12)
     assert not found.proved
     assert found.margin > 1e-6
+
+
+@pytest.mark.parametrize("size", [4, 8, 16])
+def test_the_margin_covers_the_rounding_of_the_banks_own_score(size, rng):
+    target = 2.0**60 * random_orthogonal(rng, size)
+    with pytest.warns(symbwt.SymbwtWarning, match="not orthogonal"):
+        found = stationary_points(target, False, taps=4)
+    score = bounds.scores([found.best], target)[0]
+    with mp.workdps(40):
+        missed = abs(precise_score(in_units(target), found.best.angles) - score)
+    margin = with_bound(found, target, score).margin / 2 ** (1 + scale_exponent(target))
+    assert max(missed, 1e-15) < margin < 1e-11
