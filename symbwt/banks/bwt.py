@@ -1,4 +1,9 @@
-"""The block wavelet transform of a filter bank."""
+"""The block wavelet transform (BWT) of a filter bank.
+
+A full tree of m stages takes a signal of period N = 2^m to N bands of one coefficient each. That
+map is an N×N matrix, which is orthogonal if the bank is, and can be used on blocks as the DCT is.
+It is the product of the stages' circulant matrices, so its entries have degree m in the taps.
+"""
 
 from functools import cache
 from typing import Any

@@ -1,4 +1,9 @@
-"""Spectral factors: the filters that share a magnitude response."""
+"""Spectral factors: the filters that share a magnitude response.
+
+Reflecting a zero of H(z) in the unit circle multiplies it by an all-pass filter, so the magnitude
+stays, and with it orthogonality. Only the phase changes. A stationary signal cannot tell such
+filters apart, and real data barely can, so each is a good start for a search.
+"""
 
 import math
 

@@ -1,4 +1,10 @@
-"""Orthogonal filter pairs: from lattice angles to taps, and back."""
+"""Orthogonal filter pairs: from lattice angles to taps, and back.
+
+The polyphase matrix of every orthogonal pair of 2K taps is a product of K rotations, with a delay
+between each two. So any angles give an orthogonal bank, and a search over them has no constraint.
+If they sum to π/4 the high-pass filter stops a constant, which is one vanishing moment. The last
+angle is always chosen so, and K - 1 are free. Undoing the rotations one by one gives them back.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,9 @@
-"""Matchings: how a BWT matrix is reordered and signed before it meets a target."""
+"""Matchings: how a BWT matrix is reordered and signed before it meets a target.
+
+A tree gives its bands in an order of its own, and no coder cares about a row's place or sign. So
+the distance from a target means something only once those are fixed. "sequency" and "best" fix them
+anew for each bank, which makes the error jump or bend where their choice changes.
+"""
 
 from typing import Any, Literal, cast, get_args
 

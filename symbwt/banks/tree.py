@@ -74,7 +74,7 @@ class Tree:
         """Which of a stage's outputs the next stage splits."""
         return slice(None) if self.kind == "full" else slice(1)
 
-    def harvest(self, level: int) -> tuple[slice, slice] | None:
+    def final_bands(self, level: int) -> tuple[slice, slice] | None:
         """Which of a stage's outputs are bands, and their places among the bands."""
         if level == self.levels:
             last = slice(self.size if self.kind == "full" else 2)

@@ -45,7 +45,7 @@ class RateEstimate:
         """The bank that this many steps downhill lead to."""
         if not start.codes:
             return start
-        objective = _CASCADE.objective(self._stack, rate_and_pull)
+        objective = _CASCADE.objective(self._stack, rate_and_gradient)
         ascent = Ascents(objective, unconstrained, start.angles[None]).advance(steps, _TOLERANCE)
         return CodedBank.nearest(ascent.points[0])
 
@@ -64,13 +64,13 @@ def _sampled(length: int) -> NDArray[np.intp]:
     return (starts[:, None] + np.arange(run)).ravel()
 
 
-def rate_and_pull(bands: Samples) -> tuple[float, Samples]:
+def rate_and_gradient(bands: Samples) -> tuple[float, Samples]:
     """The estimate for some bands in units of the knee, and its gradient."""
     magnitudes, local = _sizes(bands)
-    pull = _local_mean(1 / local)
-    pull *= bands
-    pull /= magnitudes
-    return float(np.log(local).sum()), pull
+    gradient = _local_mean(1 / local)
+    gradient *= bands
+    gradient /= magnitudes
+    return float(np.log(local).sum()), gradient
 
 
 def _sizes(bands: Samples) -> tuple[Samples, Samples]:

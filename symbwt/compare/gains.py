@@ -1,4 +1,4 @@
-"""The coding gains of ``symbwt compare``: the table of ``symbwt design``, with a wider field."""
+"""The coding gains of ``symbwt compare``: the table of ``symbwt design``, with more rivals."""
 
 from symbwt.compare.classical.transforms import fixed_matrix
 from symbwt.design.gain.stock_rivals import rivals

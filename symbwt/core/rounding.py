@@ -44,24 +44,24 @@ def norm(array: FloatArray) -> float:
     return float(np.sqrt(np.vdot(array, array)))
 
 
-def square_error(size: Any, slip: Any) -> Any:
-    """How far a square can move when its root, of at most `size`, moves by at most `slip`."""
-    return slip * (2 * size + slip)
+def square_error(size: Any, root_error: Any) -> Any:
+    """How far a square can move when its root, of at most `size`, moves by at most `root_error`."""
+    return root_error * (2 * size + root_error)
 
 
 @dataclass(frozen=True, eq=False)
 class VarianceError:
     """A bound on the error of each band's variance, for any orthogonal bank: (axes, bands).
 
-    One part is in the variance itself, and one, `slip`, in the standard deviation.
+    One part is in the variance itself, and one, `root_error`, in the standard deviation.
     """
 
     direct: FloatArray
-    slip: FloatArray
+    root_error: FloatArray
     relative: float = 0.0
 
     def at(self, variances: FloatArray) -> FloatArray:
         """The bound where the variances, true or computed, are at most these."""
         largest = np.abs(variances) + self.direct
-        moved: FloatArray = square_error(np.sqrt(largest), self.slip)
+        moved: FloatArray = square_error(np.sqrt(largest), self.root_error)
         return self.direct + moved + self.relative * largest + _UNDERFLOW

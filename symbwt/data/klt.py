@@ -1,4 +1,9 @@
-"""The Karhunen-Loève transform of blocks, with its signs and ties settled."""
+"""The Karhunen-Loève transform (KLT) of blocks, with its signs and ties settled.
+
+Its rows are the eigenvectors of the blocks' second moments, so its coefficients are uncorrelated.
+Each is defined only up to sign, or up to a rotation where eigenvalues tie. An inversion aims at the
+very entries, so both are fixed by rules that do not depend on the eigensolver.
+"""
 
 from collections.abc import Sequence
 
@@ -41,11 +46,11 @@ def _settled(space: FloatArray) -> FloatArray:
     """A basis that depends on the eigenspace alone: DCT rows, projected and orthogonalised."""
     if len(space) == 1:
         return space
-    shadows = dct_matrix(space.shape[1]) @ space.T
+    projections = dct_matrix(space.shape[1]) @ space.T
     basis = {}
     for _ in space:
-        lengths = np.linalg.norm(shadows, axis=1)
+        lengths = np.linalg.norm(projections, axis=1)
         row = int(np.argmax(lengths > lengths.max() - 1e-6))
-        basis[row] = shadows[row] / lengths[row]
-        shadows -= np.outer(shadows @ basis[row], basis[row])
+        basis[row] = projections[row] / lengths[row]
+        projections -= np.outer(projections @ basis[row], basis[row])
     return np.array([basis[row] @ space for row in sorted(basis)])

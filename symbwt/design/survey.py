@@ -73,27 +73,27 @@ def survey(data: Any, tree: Tree, axis: str = "both", hold_out: bool = False) ->
         statistics = Statistics.of_model(tree, data.autocorrelation(tree.span))
         return Survey(str(data), axis, statistics, model=data)
     sources = recordings(data)
-    tally = _Tally(tree, axis, hold_out, sources.source_count)
+    totals = _Totals(tree, axis, hold_out, sources.source_count)
     for index, source in enumerate(sources.by_source()):
         for recording in source:
-            tally.add(recording, index)
-    whole = tally.statistics("whole")
+            totals.add(recording, index)
+    whole = totals.statistics("whole")
     if whole is None:
         raise SymbwtError("there is no data; give an image, a signal or a model")
     if problem := _unusable(whole):
-        raise SymbwtError(f"{tally.source}: {problem}")
-    if tally.constant:
+        raise SymbwtError(f"{totals.source}: {problem}")
+    if totals.constant:
         warn(
-            f"{listed(tally.constant, 3)}: is constant, as an unused channel is, and its level "
+            f"{listed(totals.constant, 3)}: is constant, as an unused channel is, and its level "
             "counts towards the gain; leave it out, in a file by choosing the others with --column"
         )
-    if tally.longest_line < span:
+    if totals.longest_line < span:
         warn(
-            f"{tally.source}: a tree of this size and length spans {span} samples and no line "
+            f"{totals.source}: a tree of this size and length spans {span} samples and no line "
             "is that long, so the gain depends much on the boundary; "
             "use a smaller size or fewer taps"
         )
-    return Survey(tally.source, axis, whole, tally.split(), sources, tally.has_images)
+    return Survey(totals.source, axis, whole, totals.split(), sources, totals.has_images)
 
 
 def flatness(blocks: WindowSums, where: str = "") -> str | None:
@@ -130,7 +130,7 @@ def _unusable(statistics: Statistics) -> str | None:
     return None
 
 
-class _Tally:
+class _Totals:
     """Running moments of everything, of the training part and of the held-out part."""
 
     def __init__(self, tree: Tree, axis: str, hold_out: bool, sources: int) -> None:

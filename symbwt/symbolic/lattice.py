@@ -1,4 +1,8 @@
-"""The lattice: orthogonal filter pairs as products of rotations and delays."""
+"""The lattice: orthogonal filter pairs as products of rotations and delays.
+
+Rotations and delays keep energy, so their product is the polyphase matrix of an orthogonal bank,
+whatever the angles. Fixing the angles' sum at π/4 gives the bank a vanishing moment.
+"""
 
 from collections.abc import Sequence
 from functools import cache, partial

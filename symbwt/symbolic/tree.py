@@ -1,4 +1,8 @@
-"""The subband tree, and the block matrix that it defines."""
+"""The subband tree, and the block matrix that it defines.
+
+Each node filters its parent's signal and keeps every second sample. On a periodic signal the leaves
+of a full tree hold one sample each, and their dependence on the input is the BWT matrix.
+"""
 
 from collections.abc import Sequence
 

@@ -99,8 +99,8 @@ class _Phasors:
 
 
 def _angles_of(expression: sp.Basic) -> list[sp.Symbol]:
-    waves = expression.atoms(sp.sin, sp.cos)
-    return sorted(set().union(*(wave.free_symbols for wave in waves)), key=str)
+    sinusoids = expression.atoms(sp.sin, sp.cos)
+    return sorted(set().union(*(sinusoid.free_symbols for sinusoid in sinusoids)), key=str)
 
 
 def _with_named_constants(
@@ -150,9 +150,9 @@ def fourier_sum(
     """The inverse of `fourier_terms`."""
     return sp.Add(
         *(
-            weight * wave(phase(frequency, angles))
+            weight * sinusoid(phase(frequency, angles))
             for frequency, pair in terms.items()
-            for weight, wave in zip(pair, (sp.cos, sp.sin), strict=True)
+            for weight, sinusoid in zip(pair, (sp.cos, sp.sin), strict=True)
             if weight != 0
         )
     )

@@ -1,4 +1,8 @@
-"""Band variances of the full tree, as forms in a signal's second moments."""
+"""Band variances of the full tree, as forms in a signal's second moments.
+
+A band is the signal through one equivalent filter f, so its variance is fᵀ R f for the second
+moments R. The data enters through R alone.
+"""
 
 from collections.abc import Sequence
 

@@ -55,13 +55,6 @@ def test_a_coefficient_may_underflow(rng):
     assert 0 < share_of_the_bound(exact, exact.rounded(), rng.random((5, 2))) <= 1
 
 
-@pytest.mark.parametrize(
-    ("sizes", "is_flat"), [((5, 0.9, -0.9), True), ((0, -1.1, 0), False), ((5, 0, 1.1), False)]
-)
-def test_a_series_is_flat_if_every_wave_could_be_an_error(sizes, is_flat):
-    assert Series(np.c_[0.0:3], np.array(sizes) + 0j, np.ones(3)).is_flat == is_flat
-
-
 def exact_of(series):
     return Exact(
         dict(

@@ -8,7 +8,7 @@ from symbwt.banks.transforms.subband import subband_transform
 from symbwt.codec import bank as bank_module
 from symbwt.codec import bank_choice
 from symbwt.codec.bank import CodedBank
-from symbwt.codec.bank_design import rate_and_pull, sample_of
+from symbwt.codec.bank_design import rate_and_gradient, sample_of
 from symbwt.codec.container import unpack
 from symbwt.codec.decoder import decode
 from symbwt.codec.encoder import encode
@@ -102,7 +102,9 @@ def test_the_gradient_of_the_rate_estimate(rng):
     plane, taps = 5 * rng.normal(size=(1, 48, 80)), stock_lowpass("db3")
 
     def estimate(taps):
-        return Cascade(4, separable=True, low_band=False).cost_and_slope(plane, taps, rate_and_pull)
+        return Cascade(4, separable=True, low_band=False).cost_and_slope(
+            plane, taps, rate_and_gradient
+        )
 
     differences = [(estimate(taps + d)[0] - estimate(taps - d)[0]) / 2e-6 for d in 1e-6 * np.eye(6)]
     np.testing.assert_allclose(estimate(taps)[1], differences, rtol=1e-5)

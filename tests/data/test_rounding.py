@@ -84,34 +84,34 @@ def test_the_bounds_hold_for_samples_that_were_rounded_once(lines, length, width
         (rows[0], true[0, :, :width]),
         (reduce(add, rows).shortened(), true[..., :width]),
     ]:
-        drift, error = errors(sums, exact.reshape(-1, width))
-        assert drift <= sums.drift < 1e-11 * (10 + offset)
+        mean_error, error = errors(sums, exact.reshape(-1, width))
+        assert mean_error <= sums.mean_error < 1e-11 * (10 + offset)
         assert error <= sums.error <= 1e-11 * (100 + offset) * 30 * sums.count
 
 
 @pytest.mark.parametrize("kind", [WindowSums, LineSums])
 def test_pooling_passes_on_the_errors_of_its_parts_tightly(kind):
     nothing = np.zeros((1 if kind is WindowSums else 0, 1))
-    first = kind(3, np.array([0 - 1e-6]), nothing, drift=1e-6, error=0.0)
-    second = kind(5, np.array([7 + 2e-6]), nothing, drift=2e-6, error=0.0)
+    first = kind(3, np.array([0 - 1e-6]), nothing, mean_error=1e-6, error=0.0)
+    second = kind(5, np.array([7 + 2e-6]), nothing, mean_error=2e-6, error=0.0)
     samples = balls(np.repeat([[0.0], [7.0]], [3, 5], axis=0))
     both = first + second
     assert errors(both, samples)[1] <= both.error < 1.001 * errors(both, samples)[1]
     both = replace(first, mean=np.array([1e-6]), error=0.25) + replace(second, error=0.5)
-    assert errors(both, samples)[0] <= both.drift < 1.001 * errors(both, samples)[0]
+    assert errors(both, samples)[0] <= both.mean_error < 1.001 * errors(both, samples)[0]
     assert both.error == pytest.approx(0.75, abs=1e-3)
 
 
 def test_a_root_answers_for_what_it_leaves_out():
-    sums = WindowSums(4, np.zeros(2), np.diag([4, -4e-6]), drift=0.0, error=8e-6)
+    sums = WindowSums(4, np.zeros(2), np.diag([4, -4e-6]), mean_error=0.0, error=8e-6)
     assert LineSums.standing_for(sums).error == pytest.approx(3e-6, rel=0.01)
-    tall = LineSums(5, np.zeros(1), np.ones((4, 1)), drift=0.0, error=1e-3)
+    tall = LineSums(5, np.zeros(1), np.ones((4, 1)), mean_error=0.0, error=1e-3)
     assert 1e-3 < tall.shortened().error < 1.001e-3
 
 
 @pytest.mark.parametrize(("error", "least"), [(0.0, 1), (0.25, 0.75), (2.0, 0)])
 def test_the_least_scatter_is_the_least_eigenvalue_less_the_error(error, least):
-    sums = WindowSums(3, np.zeros(2), np.array([[5.0, 4], [4, 5]]), drift=0.0, error=error)
+    sums = WindowSums(3, np.zeros(2), np.array([[5.0, 4], [4, 5]]), mean_error=0.0, error=error)
     assert least - 1e-13 < sums.least_scatter <= least
 
 
@@ -128,13 +128,13 @@ def surface_of(interior, ends):
 )
 def test_a_surface_passes_on_each_error_of_its_moments(fault, looseness):
     along, haar = np.full(2, 0.5**0.5), symbwt.lattice_filter([])[None]
-    interior = WindowSums(10**4, np.zeros(2), np.zeros((2, 2)), drift=0.0, error=0.0)
-    ends = LineSums(2, along, np.zeros((0, 2)), drift=0.0, error=0.0)
+    interior = WindowSums(10**4, np.zeros(2), np.zeros((2, 2)), mean_error=0.0, error=0.0)
+    ends = LineSums(2, along, np.zeros((0, 2)), mean_error=0.0, error=0.0)
     wrong = {
         "scatter": (replace(interior, scatter=1e-9 * np.eye(2), error=1e-9), ends),
-        "mean": (replace(interior, mean=-1e-9 * along, drift=1e-9), ends),
+        "mean": (replace(interior, mean=-1e-9 * along, mean_error=1e-9), ends),
         "rows": (interior, replace(ends, rows=1e-4 * along[None], error=1e-8)),
-        "line": (interior, replace(ends, mean=along * (1 + 1e-9), drift=1e-9)),
+        "line": (interior, replace(ends, mean=along * (1 + 1e-9), mean_error=1e-9)),
     }[fault]
     true, stored = (surface_of(*sums).variances(haar)[0] for sums in ((interior, ends), wrong))
     bound = sum(each.at(stored) for each in surface_of(*wrong).rounding())

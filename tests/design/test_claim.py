@@ -65,6 +65,7 @@ def test_the_statement_names_the_family_and_survives_the_file(
 def test_no_four_taps_pass_the_bounds_that_the_design_leaves_out():
     best, nearest = (design(CROP, 4, method) for method in ("gain", "invert"))
     assert best.bound is nearest.bound is None
+    assert 10 * np.log10(best.proof.bound / best.gain) == pytest.approx(1e-8, rel=1e-4)
     gains = [pywt_gain(CROP, h, 4) for h in (best.lowpass, *FOUR_TAPS)]
     assert best.proof.bound * (1 - 1e-8) < max(gains) < best.proof.bound
     matrices = [replace(nearest, lowpass=h).matrix for h in (nearest.lowpass, *FOUR_TAPS)]

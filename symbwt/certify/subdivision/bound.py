@@ -28,6 +28,7 @@ def lower_bounds(
     reach = 1 + objective.dimension * radius
 
     def remainder(series: Series) -> float:
+        # Taylor's theorem, and the rounding of the model's value, gradient and Hessian.
         return series.steepness(3) * radius**3 / 6 + series.rounding * reach**2
 
     value, slope, curvature = objective.expansion(boxes)
@@ -77,5 +78,6 @@ def least_on_cube(quadratic: Quadratic, radius: float) -> FloatArray:
     left = size(
         slope - np.einsum("nij,nj->ni", axes, tilts), curvature - axes * bends[:, None] @ axes.mT
     )
+    # No term passes through more operations than those of the products with the eigenvectors.
     rounding = 16 * slope.shape[1] ** 3 * ROUNDOFF * (np.abs(value) + size(slope, curvature))
     return np.asarray(value + parabolas.sum(axis=1) - (left + rounding) * UPWARD)

@@ -45,7 +45,10 @@ def unit_exponent(series: Series) -> int:
 
 
 def keeps_sign(series: Series, boxes: FloatArray, half_width: float) -> NDArray[np.bool_]:
-    """Which boxes (centres and half-width in turns) hold no zero of the series."""
+    """Which boxes (centres and half-width in turns) hold no zero of the series.
+
+    By Taylor's theorem it cannot change across such a box by as much as its value at the centre.
+    """
     radius = TURN * half_width * UPWARD
     values, gradients, _ = series.expansion(boxes)
     change = np.abs(gradients).sum(axis=1) * radius + series.steepness(2) * radius**2 / 2

@@ -59,7 +59,6 @@ class Series:
         errors = errors + relative * (np.abs(coefficients) + errors) + 1e-290
         self.amplitudes: FloatArray = np.abs(coefficients) + errors
         self.rounding = float(errors @ (frequencies**2).max(axis=1, initial=1))
-        self.is_flat = bool(np.all((np.abs(coefficients) <= errors) | (self.orders == 0)))
         self._degree = int(np.abs(frequencies).max(initial=1))
         self._places = frequencies.T.astype(np.intp) + self._degree
         self._outer = np.einsum("ki,kj->ijk", frequencies, frequencies)
@@ -85,7 +84,10 @@ class Series:
         return real[:, 0], imaginary.copy(), real[:, 1:].reshape(len(turns), size, size).copy()
 
     def steepness(self, order: int) -> float:
-        """A bound on the derivative of this order along any step of at most 1 in each angle."""
+        """A bound on the derivative of this order along any step of at most 1 in each angle.
+
+        Each derivative multiplies a term by k·step, which is at most the term's order in size.
+        """
         return float(self.amplitudes @ self.orders**order)
 
     def bend(self, directions: FloatArray) -> FloatArray:

@@ -59,12 +59,15 @@ class InteriorSums:
     def rounding(self) -> FloatArray:
         """Bounds for orthogonal banks: (stored or evaluated, scatter or mean, axes, bands)."""
         tree = self._tree
-        # An equivalent filter has unit norm, and each stage can swell an earlier error by √2.
+        # An equivalent filter has unit norm, and each stage can enlarge an earlier error by √2.
         filters = stage_rounding(tree) * (tree.size / 2) ** 0.5
         form = filters + tree.span * ROUNDOFF
         bounds = [
             [
-                [[sums.error, sums.drift], [2 * form * norm(sums.scatter), form * norm(sums.mean)]]
+                [
+                    [sums.error, sums.mean_error],
+                    [2 * form * norm(sums.scatter), form * norm(sums.mean)],
+                ]
                 for sums in self._windows[level]
             ]
             for level in tree.band_levels
@@ -91,13 +94,13 @@ class InteriorSums:
             if parents:
                 children = (stage.mT[:, None] @ parents[-1]).reshape(banks, -1, taps << level)
             parents.append(children[:, tree.split].reshape(banks, -1, taps, 1 << level))
-            if harvest := tree.harvest(level):
+            if final := tree.final_bands(level):
                 factors, means = self._moments[level]
-                filters = children[:, harvest[0], : means.shape[1]]
+                filters = children[:, final[0], : means.shape[1]]
                 flat = filters.reshape(-1, means.shape[1])
                 weighted[level] = reduce(np.matmul, factors, flat).reshape(-1, *filters.shape)
-                totals[0][..., harvest[1]] = np.vecdot(weighted[level], filters).swapaxes(0, 1)
-                totals[1][..., harvest[1]] = means @ filters.mT
+                totals[0][..., final[1]] = np.vecdot(weighted[level], filters).swapaxes(0, 1)
+                totals[1][..., final[1]] = means @ filters.mT
 
         def pullback(slopes: FloatArray) -> FloatArray:
             by_pair, from_below = np.zeros(pair.shape), None
@@ -106,10 +109,10 @@ class InteriorSums:
                 slope = np.zeros((banks, 2 * nodes, taps << level))
                 if from_below is not None:
                     slope[:, tree.split] = from_below.reshape(banks, -1, taps << level)
-                if harvest := tree.harvest(level):
-                    by_scatter, by_mean = slopes[..., harvest[1]]
+                if final := tree.final_bands(level):
+                    by_scatter, by_mean = slopes[..., final[1]]
                     means = self._moments[level][1]
-                    by_filters = slope[:, harvest[0], : means.shape[1]]
+                    by_filters = slope[:, final[0], : means.shape[1]]
                     np.einsum("sab,asbk->sbk", 2 * by_scatter, weighted[level], out=by_filters)
                     by_filters += np.einsum("sab,ak->sbk", by_mean, means)
                 if level > 1:

@@ -1,4 +1,9 @@
-"""The scatter and the mean of each band's coefficients near the ends; see `band_sums`."""
+"""The scatter and the mean of each band's coefficients near the ends; see `band_sums`.
+
+The boundary gives each of these coefficients a filter of its own. But the tree is linear, so it is
+enough to run it on the mean line, and on the rows of a square root of the lines' scatter. Those are
+no more than the samples near an end, however many lines there were.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
@@ -92,11 +97,11 @@ def _piece_basis(sources: bytes, taps: int) -> FloatArray:
     return basis
 
 
-class Reach:
+class Support:
     """The samples, and the outputs of each stage, that some chosen coefficients are made of.
 
     `chosen` has a range of outputs for each stage, which counts where that stage puts out a band.
-    Lines of different lengths often share a reach, and then their `key` is the same.
+    Lines of different lengths often share a support, and then their `key` is the same.
     """
 
     def __init__(self, tree: Tree, length: int, chosen: Sequence[range]) -> None:
@@ -105,7 +110,7 @@ class Reach:
         self.counted: list[FloatArray] = []
         lengths, wanted = tree.lengths(length), [range(0)]
         wanted += [
-            chosen[at - 1] if tree.harvest(at) else range(0) for at in range(1, tree.levels + 1)
+            chosen[at - 1] if tree.final_bands(at) else range(0) for at in range(1, tree.levels + 1)
         ]
         deepest = max(level for level, outputs in enumerate(wanted) if outputs)
         outputs = np.array(wanted[deepest], np.intp)
@@ -125,23 +130,23 @@ class Reach:
 class EdgeSums:
     """The tree itself, run on the mean of some lines and on a root of their scatter.
 
-    `lines` holds the reach's samples. Totals have no axis for the axes.
+    `lines` holds the support's samples. Totals have no axis for the axes.
     """
 
-    def __init__(self, reach: Reach, lines: LineSums) -> None:
-        self._tree = tree = reach.tree
-        self._reach, self._sums = reach, lines.shortened()
+    def __init__(self, support: Support, lines: LineSums) -> None:
+        self._tree = tree = support.tree
+        self._support, self._sums = support, lines.shortened()
         # Weighted so, the mean line's squares count as those of all the lines.
         self._weight = lines.count**0.5
         self._lines = np.vstack([self._weight * lines.mean, self._sums.rows]).T.copy()
         # Each stage puts its own letter in front, so a full tree's bands come out bit-reversed.
         places = np.arange(len(tree.rates))
         self._order = places.reshape([2] * tree.levels).T.ravel() if tree.kind == "full" else places
-        sizes = np.array([counted.sum() for counted in reach.counted] + [0] * tree.levels)
+        sizes = np.array([counted.sum() for counted in support.counted] + [0] * tree.levels)
         self.counts = lines.count * sizes[tree.band_levels - 1]
         widths = [
             len(counted) << (level if tree.kind == "full" else 1)
-            for level, counted in enumerate(reach.counted, 1)
+            for level, counted in enumerate(support.counted, 1)
         ]
         self.footprint = 4 * (self._lines.shape[1] + tree.taps) * sum(widths)
         self.cost = 1.5 * self.footprint * (2 * _CHUNK + tree.taps)
@@ -151,14 +156,15 @@ class EdgeSums:
     def rounding(self) -> FloatArray:
         """Bounds for orthogonal banks: (stored or evaluated, scatter or coefficients, bands).
 
-        That of the coefficients is on the 2-norm of them all.
+        That of the coefficients is on the 2-norm of them all. An orthogonal stage keeps the norm of
+        what it reads, so an error grows only by the samples that it reads more than once.
         """
-        sums, swell = self._sums, _READINGS ** (self._tree.levels / 2)
-        averaging = (2 * max(map(len, self._reach.counted)) + 10) * ROUNDOFF
-        slip = (stage_rounding(self._tree) + averaging) * swell * norm(self._lines)
+        sums, growth = self._sums, _READINGS ** (self._tree.levels / 2)
+        averaging = (2 * max(map(len, self._support.counted)) + 10) * ROUNDOFF
+        root_error = (stage_rounding(self._tree) + averaging) * growth * norm(self._lines)
         bounds = np.zeros((2, 2, len(self.counts)))
-        bounds[0, 0] = self.counts / sums.count * swell**2 * sums.error
-        bounds[:, 1] = [[swell * self._weight * sums.drift], [slip]]
+        bounds[0, 0] = self.counts / sums.count * growth**2 * sums.error
+        bounds[:, 1] = [[growth * self._weight * sums.mean_error], [root_error]]
         return bounds
 
     def __call__(self, pair: FloatArray) -> tuple[FloatArray, Pullback]:
@@ -166,27 +172,27 @@ class EdgeSums:
         totals = np.zeros((2, banks, len(self.counts)))
         # Signals are [bank, position, node and line], so that a piece of a stage is one product.
         parent, tape = self._lines[None], []
-        for level, stage in enumerate(self._reach.stages, 1):
+        for level, stage in enumerate(self._support.stages, 1):
             outputs, stage_pullback = stage(pair, parent)
-            counted = self._reach.counted[level - 1]
+            counted = self._support.counted[level - 1]
             shares = counted / max(counted.sum(), 1)
             children = outputs.reshape(banks, len(counted), -1, lines)
             tape.append((level, children, counted, shares, stage_pullback))
             parent = children[:, :, tree.split].reshape(banks, len(counted), -1)
-            if harvest := tree.harvest(level):
-                bands = children[:, :, harvest[0]]
+            if final := tree.final_bands(level):
+                bands = children[:, :, final[0]]
                 centres = shares @ bands[..., 0]
                 bands[..., 0] -= centres[:, None]
-                totals[0][:, harvest[1]] = counted @ np.einsum("sobr,sobr->sob", bands, bands)
-                totals[1][:, harvest[1]] = centres / self._weight
+                totals[0][:, final[1]] = counted @ np.einsum("sobr,sobr->sob", bands, bands)
+                totals[1][:, final[1]] = centres / self._weight
 
         def pullback(slopes: FloatArray) -> FloatArray:
             slopes, by_pair = slopes[..., self._order], np.zeros(pair.shape)
             slope = np.zeros_like(tape[-1][1])
             for level, children, counted, shares, stage_pullback in reversed(tape):
-                if harvest := tree.harvest(level):
-                    by_scatter, by_mean = slopes[:, :, None, harvest[1]]
-                    bands, by_bands = children[:, :, harvest[0]], slope[:, :, harvest[0]]
+                if final := tree.final_bands(level):
+                    by_scatter, by_mean = slopes[:, :, None, final[1]]
+                    bands, by_bands = children[:, :, final[0]], slope[:, :, final[0]]
                     np.multiply((2 * by_scatter * counted[:, None])[..., None], bands, by_bands)
                     by_bands[..., 0] += by_mean * shares[:, None] / self._weight
                 by_outputs, by_parent = slope.reshape(banks, len(counted), 2, -1), None

@@ -22,8 +22,8 @@ def bands_of(lines: FloatArray, pair: FloatArray, tree: Tree) -> list[FloatArray
         children = np.stack(pywt.dwt(parents, wavelet, tree.mode), axis=1)
         children = children.reshape(-1, *children.shape[2:])
         parents = children[tree.split]
-        if harvest := tree.harvest(level):
-            bands[:0] = children[harvest[0]]
+        if final := tree.final_bands(level):
+            bands[:0] = children[final[0]]
     return bands
 
 
@@ -64,8 +64,8 @@ def model_variances(model: Model, lowpass: FloatArray, tree: Tree) -> FloatArray
         response = stage[:, (np.arange(count) << (level - 1)) % count]
         children = (parents[:, None] * response).reshape(-1, count)
         parents = children[tree.split]
-        if harvest := tree.harvest(level):
-            variances[harvest[1]] = children[harvest[0]].mean(axis=1)
+        if final := tree.final_bands(level):
+            variances[final[1]] = children[final[0]].mean(axis=1)
     return np.maximum(variances, 0)
 
 

@@ -20,12 +20,12 @@ _FLAT = 1e-20
 
 @dataclass(frozen=True, eq=False)
 class _Centred:
-    """`drift` and `error` bound the 2-norms of the rounding in the mean and in the scatter."""
+    """`mean_error` and `error` bound the 2-norms of the rounding in the mean and in the scatter."""
 
     count: int
     mean: FloatArray
     _: KW_ONLY
-    drift: float = np.inf
+    mean_error: float = np.inf
     error: float = np.inf
 
     def _pooled(self, other: Self) -> tuple[Self, FloatArray]:
@@ -33,11 +33,13 @@ class _Centred:
         count, step = self.count + other.count, other.mean - self.mean
         share = other.count / count
         mean, weight = self.mean + share * step, (self.count * share) ** 0.5
-        drift = (1 - share) * self.drift + share * other.drift
-        drift += ROUNDOFF * (norm(mean) + 3 * share * norm(step))
-        slip = weight * (self.drift + other.drift + 5 * ROUNDOFF * norm(step))
-        error = self.error + other.error + square_error(weight * norm(step), slip)
-        return replace(self, count=count, mean=mean, drift=drift, error=error), weight * step
+        mean_error = (1 - share) * self.mean_error + share * other.mean_error
+        mean_error += ROUNDOFF * (norm(mean) + 3 * share * norm(step))
+        root_error = weight * (self.mean_error + other.mean_error + 5 * ROUNDOFF * norm(step))
+        error = self.error + other.error + square_error(weight * norm(step), root_error)
+        return replace(
+            self, count=count, mean=mean, mean_error=mean_error, error=error
+        ), weight * step
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class WindowSums(_Centred):
 
     @classmethod
     def empty(cls, width: int) -> "WindowSums":
-        return cls(0, np.zeros(width), np.zeros((width, width)), drift=0.0, error=0.0)
+        return cls(0, np.zeros(width), np.zeros((width, width)), mean_error=0.0, error=0.0)
 
     @classmethod
     def of_values(cls, values: FloatArray) -> "WindowSums":
@@ -84,7 +86,10 @@ class WindowSums(_Centred):
 
     @property
     def least_scatter(self) -> float:
-        """A lower bound on the true scatter's eigenvalues."""
+        """A lower bound on the true scatter's eigenvalues.
+
+        Less the computed least one, the scatter is a square, but for a mismatch that is measured.
+        """
         values, vectors = np.linalg.eigh(self.scatter)
         root = (vectors * np.sqrt(values - values[0])).T
         mismatch = _mismatch(root, self.scatter - values[0] * np.eye(len(root)))
@@ -102,13 +107,13 @@ class LineSums(_Centred):
         """`lines` may already be off by a roundoff in each sample."""
         count, root = len(lines), len(lines) ** 0.5
         mean = column_sums(lines) / count
-        drift = (operations(count) + 2) * ROUNDOFF * norm(lines) / root
+        mean_error = (operations(count) + 2) * ROUNDOFF * norm(lines) / root
         deviations = lines - mean
         # The deviations sum to zero, so a reflection folds the first into the others.
         rows = deviations[1:] - deviations[0] / (1 + root)
-        slip = 2 * root * drift + 6 * ROUNDOFF * norm(deviations)
-        error = square_error(norm(rows), slip) if count > 1 else 0.0
-        return cls(count, mean, rows, drift=drift, error=error)
+        root_error = 2 * root * mean_error + 6 * ROUNDOFF * norm(deviations)
+        error = square_error(norm(rows), root_error) if count > 1 else 0.0
+        return cls(count, mean, rows, mean_error=mean_error, error=error)
 
     @classmethod
     def standing_for(cls, windows: WindowSums) -> "LineSums":
@@ -116,7 +121,7 @@ class LineSums(_Centred):
         variances, vectors = np.linalg.eigh(windows.covariance)
         rows = (vectors * np.sqrt(np.maximum(variances, 0))).T
         error = windows.error / windows.count + _mismatch(rows, windows.covariance)
-        return cls(1, np.zeros(len(rows)), rows, drift=0.0, error=error)
+        return cls(1, np.zeros(len(rows)), rows, mean_error=0.0, error=error)
 
     def __add__(self, other: "LineSums") -> "LineSums":
         both, link = self._pooled(other)
@@ -160,13 +165,15 @@ def window_sums(tile: FloatArray, stride: int, width: int) -> WindowSums:
 
     # `size` bounds the root of the windows' summed squares: a sample is in `depth` at most.
     size, root = depth**0.5 * norm(rest), count**0.5
-    slip = ROUNDOFF * (2 * size + root * depth**0.5 * norm(pattern))
+    root_error = ROUNDOFF * (2 * size + root * depth**0.5 * norm(pattern))
     summing = (operations(lines) + operations(each) + 1) * ROUNDOFF * size
     multiplying = operations(lines * (each + depth)) + 2 * operations(lines) + depth + 6
-    error = multiplying * ROUNDOFF * size**2 + square_error(size, slip)
+    error = multiplying * ROUNDOFF * size**2 + square_error(size, root_error)
     error += square_error(root * norm(offset), summing)
-    drift = (slip + summing) / root + ROUNDOFF * norm(mean)
-    return WindowSums(count, mean, products - np.outer(sums, offset), drift=drift, error=error)
+    mean_error = (root_error + summing) / root + ROUNDOFF * norm(mean)
+    return WindowSums(
+        count, mean, products - np.outer(sums, offset), mean_error=mean_error, error=error
+    )
 
 
 def window_products(tile: FloatArray, stride: int, width: int) -> tuple[FloatArray, FloatArray]:

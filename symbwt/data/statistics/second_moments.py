@@ -1,4 +1,9 @@
-"""The second moments of a body of data or of a model, and the gain surfaces that they define."""
+"""The second moments of a body of data or of a model, and the gain surfaces that they define.
+
+A band's variance is a quadratic form in its equivalent filter, whose matrix is the covariance of
+the windows that it reads. So one pass over the data gives the gain of every filter, and a search
+never reads the data again. The coefficients near the ends have forms of their own, the `edges`.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -15,7 +20,7 @@ from symbwt.core.rounding import ROUNDOFF, norm
 from symbwt.data.lines import Frame
 from symbwt.data.models import toeplitz
 from symbwt.data.statistics.band_sums import InteriorSums, coarsened
-from symbwt.data.statistics.edge_sums import EdgeSums, Reach
+from symbwt.data.statistics.edge_sums import EdgeSums, Support
 from symbwt.data.statistics.line_moments import Moments
 from symbwt.data.statistics.moments import LineSums, WindowSums, window_products, window_sums
 from symbwt.data.statistics.outliers import Roughest
@@ -27,7 +32,7 @@ def stationary_windows(autocorrelation: FloatArray) -> WindowSums:
     scatter = toeplitz(autocorrelation / autocorrelation[0])
     # One roundoff for the scaling, and more than a power of rho is off by.
     return WindowSums(
-        1, np.zeros(len(scatter)), scatter, drift=0.0, error=8 * ROUNDOFF * norm(scatter)
+        1, np.zeros(len(scatter)), scatter, mean_error=0.0, error=8 * ROUNDOFF * norm(scatter)
     )
 
 
@@ -125,10 +130,10 @@ class Statistics:
     def block_surface(self, matching: Matching, taps: int) -> GainSurface:
         """The block gain of the matched BWT matrix, which is a periodic tree on each block."""
         tree = Tree(self.tree.levels, taps, "full", "periodic")
-        reach = Reach(tree, tree.size, [range(1)] * tree.levels)
+        support = Support(tree, tree.size, [range(1)] * tree.levels)
         # PyWavelets' periodic tree is the BWT's with its input turned by the stages' shifts.
         order = np.roll(np.argsort(matching.columns), tree.shift * (tree.size - 1))
-        edges = [EdgeSums(reach, LineSums.standing_for(sums).part(order)) for sums in self.blocks]
+        edges = [EdgeSums(support, LineSums.standing_for(sums).part(order)) for sums in self.blocks]
         return GainSurface(tree, None, list(enumerate(edges)))
 
     @cached_property
@@ -137,15 +142,15 @@ class Statistics:
         return InteriorSums(self.tree, windows) if any(sums.count for sums in windows) else None
 
     def _edges(self, ends: Mapping[int, LineSums], tree: Tree, inner: bool) -> list[EdgeSums]:
-        merged: dict[tuple[bytes, ...], tuple[Reach, LineSums]] = {}
+        merged: dict[tuple[bytes, ...], tuple[Support, LineSums]] = {}
         for length, lines in ends.items():
-            for reach in _reaches(self.tree, tree, length, inner):
-                part = lines.part(reach.samples).shortened(2)
-                merged[reach.key] = (
-                    reach,
-                    merged[reach.key][1] + part if reach.key in merged else part,
+            for support in _supports(self.tree, tree, length, inner):
+                part = lines.part(support.samples).shortened(2)
+                merged[support.key] = (
+                    support,
+                    merged[support.key][1] + part if support.key in merged else part,
                 )
-        return [EdgeSums(reach, part) for reach, part in merged.values()]
+        return [EdgeSums(support, part) for support, part in merged.values()]
 
     @cached_property
     def _extended(self) -> list[WindowSums]:
@@ -178,7 +183,7 @@ class Statistics:
 
 
 @lru_cache(maxsize=64)
-def _reaches(interior: Tree, tree: Tree, length: int, inner: bool) -> list[Reach]:
+def _supports(interior: Tree, tree: Tree, length: int, inner: bool) -> list[Support]:
     """What the interior's windows leave of a line: its head and its tail, or else all of it."""
     inside, levels = interior.interior(length), range(1, tree.levels + 1)
     counted = [tree.counted(length, level, inner) for level in levels]
@@ -186,7 +191,7 @@ def _reaches(interior: Tree, tree: Tree, length: int, inner: bool) -> list[Reach
     heads = [range(whole.start, taken.start) for whole, taken in spans]
     tails = [range(taken.stop, whole.stop) for whole, taken in spans]
     return [
-        Reach(tree, length, chosen)
+        Support(tree, length, chosen)
         for chosen in ((heads, tails) if inside else (counted,))
-        if any(outputs for level, outputs in enumerate(chosen, 1) if tree.harvest(level))
+        if any(outputs for level, outputs in enumerate(chosen, 1) if tree.final_bands(level))
     ]

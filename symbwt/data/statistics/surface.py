@@ -1,4 +1,8 @@
-"""The band variances and the gain of some data, as functions of the filter."""
+"""The band variances and the gain of some data, as functions of the filter.
+
+A variance pools the coefficients inside the lines with those at each end. Every step hands back its
+own chain rule, a pullback, so the gradient in all the angles costs about as much as the value.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -70,19 +74,21 @@ class GainSurface:
         what evaluating them adds.
         """
         counts = self.counts
-        direct, slips, drift = np.zeros((3, 2, *counts.shape))
+        direct, root_errors, mean_error = np.zeros((3, 2, *counts.shape))
         if self.interior:
-            direct, drift = self.interior.rounding().swapaxes(0, 1)
+            direct, mean_error = self.interior.rounding().swapaxes(0, 1)
         for axis, edge in self.edges:
-            scatter, slip = edge.rounding().swapaxes(0, 1)
+            scatter, root_error = edge.rounding().swapaxes(0, 1)
             direct[:, axis] += scatter
-            slips[:, axis] += slip**2
+            root_errors[:, axis] += root_error**2
         # An error in the interior's mean is, to a variance, the opposite one in all the rest.
-        slips = np.sqrt(slips / counts) + drift * np.sqrt(1 - self._sizes[0] / counts)
+        root_errors = np.sqrt(root_errors / counts) + mean_error * np.sqrt(
+            1 - self._sizes[0] / counts
+        )
         adding = max((edge.operations for _, edge in self.edges), default=0) + len(self._sizes) + 12
         return (
-            VarianceError(direct[0] / counts, slips[0]),
-            VarianceError(direct[1] / counts, slips[1], adding * ROUNDOFF),
+            VarianceError(direct[0] / counts, root_errors[0]),
+            VarianceError(direct[1] / counts, root_errors[1], adding * ROUNDOFF),
         )
 
     @cached_property

@@ -1,4 +1,9 @@
-"""Proves that no bank of a few taps gains more than a given one, or finds the one that does."""
+"""Proves that no bank of a few taps gains more than a given one, or finds the one that does.
+
+The log gain is a weighted sum of the logarithms of the band variances, each a trigonometric
+polynomial in the angles. `log_sum` bounds such a sum over all angles. The lattice has one vanishing
+moment built in, and any more are constraints, so the bound is on the banks that have them.
+"""
 
 import math
 from collections.abc import Callable
@@ -92,5 +97,6 @@ def log_gain_sum(surface: GainSurface, moments: int = 1) -> LogSum:
     constraints = SeriesStack.of(moment_series(surface.tree.taps, moments)) if moments > 1 else None
     floors = np.zeros(len(weights))
     if surface.interior:
+        # An equivalent filter has unit norm, so no band is below the scatter's least eigenvalue.
         floors[axes:] = 0.99 * (surface.interior.least_scatters() / surface.counts).ravel()
     return LogSum(series, weights, constraints, floors)

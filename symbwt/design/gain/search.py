@@ -1,8 +1,9 @@
 """The global search for the bank of largest gain. It is deterministic and reads only moments.
 
-Many starts climb rough surfaces that are cheap to evaluate. On real data every spectral factor of
-a maximum lies near a maximum of its own, so those climb too. The most promising then race on the
-exact surface, and the winner's factors get their turn until none is better.
+Many starts ascend rough surfaces, which are cheap approximations of the gain. On real data every
+spectral factor of a local maximum lies near another, so those ascend too. The most promising then
+go on to the exact surface, where successive halving drops the lower half every few steps. The
+winner's factors get their turn, until none is better.
 """
 
 from collections.abc import Sequence
@@ -23,9 +24,9 @@ from symbwt.design.gain.stock_rivals import placements, rivals
 from symbwt.optimise.local import Ascents, inverse_curvature
 
 # Effort is counted in operations, never in seconds, so that every machine searches alike. These
-# bound one step of a whole field of ascents, or one look at each of a list of filters.
+# bound one step of a whole set of ascents, or one look at each of a list of filters.
 _EXPLORING = 3e8
-_RACING = 3e9
+_HALVING = 3e9
 _SCREENING = 2.5e10
 _FINISHING = 2e11
 # A rough surface drops its last stages until it costs less than these: first to explore, then
@@ -33,8 +34,8 @@ _FINISHING = 2e11
 _ROUGH_COSTS = (2e6, 5e7)
 
 _SEED = 2011
-# After so many steps a ascent in the lower half has no chance to speak of.
-_HEAT = 42
+# After so many steps an ascent in the lower half has no chance to speak of.
+_STEPS_TO_THINNING = 42
 _STEPS_REPORTED = 10
 _ROUGH_TOLERANCE = 1e-8
 _TOLERANCE = 1e-19
@@ -72,35 +73,35 @@ class Search:
             return self.angles_of(
                 factors[0] if self.factors_tie else _best(self.exact, factors, 1)[0]
             )
-        angles, value = self._race(self._entrants(known), 1.0, _TOLERANCE)
-        for _ in range(0 if self.factors_tie else self._afford(self.exact, _RACING, 1, 4)):
+        angles, value = self._halving(self._candidates(known), 1.0, _TOLERANCE)
+        for _ in range(0 if self.factors_tie else self._afford(self.exact, _HALVING, 1, 4)):
             factors = spectral_factors(lattice_filter(angles), self.moments, 256)[1:]
             if not len(factors):
                 break
-            other, other_value = self._race(factors, 0.25)
+            other, other_value = self._halving(factors, 0.25)
             if other_value < value + _TIED:
                 break
-            angles, value = self._race(lattice_filter(other[None]), 0, _TOLERANCE)
+            angles, value = self._halving(lattice_filter(other[None]), 0, _TOLERANCE)
         # A stand-in misjudges the ends, so it can lead every ascent away from their maximum. The
         # longest rivals go first, in case not all can be screened.
         if self.exact.tree.kind == "dyadic" and self.rough and self.exact.share_at_ends > 0.5:
-            other, other_value = self._race(self._placed_rivals[::-1], 0.25)
+            other, other_value = self._halving(self._placed_rivals[::-1], 0.25)
             if other_value > value + _TIED:
-                angles = self._race(lattice_filter(other[None]), 0, _TOLERANCE)[0]
+                angles = self._halving(lattice_filter(other[None]), 0, _TOLERANCE)[0]
         return self._constraint.settled(angles)
 
     def quick_angles(self) -> FloatArray:
-        """A high maximum for much less work: one race, and no climbing to the last digits."""
+        """A high maximum for much less work: one halving, and not to the last digits."""
         if not self._freedom:
             return self.best_angles()
-        scout = replace(self, rough=self.rough[:1]) if self.exact.tree.kind == "dyadic" else self
-        return self._race(scout._entrants(()), 1.0)[0]
+        coarse = replace(self, rough=self.rough[:1]) if self.exact.tree.kind == "dyadic" else self
+        return self._halving(coarse._candidates(()), 1.0)[0]
 
     def polish(self, lowpass: FloatArray) -> FloatArray:
         """The angles of the maximum above one filter."""
         if not self._freedom:
             return self.angles_of(lowpass)
-        return self._constraint.settled(self._race(lowpass[None], 0, _TOLERANCE)[0])
+        return self._constraint.settled(self._halving(lowpass[None], 0, _TOLERANCE)[0])
 
     def angles_of(self, lowpass: FloatArray) -> FloatArray:
         """The angles of a filter that has the moments to within rounding, made to hold them."""
@@ -116,10 +117,10 @@ class Search:
             scattered = generator.uniform(0, np.pi, (count, self._taps // 2 - 1))
             inherited = _starting_angles(_best(surface, found, 2 + count // 3))
             # The later stages of a dyadic tree weigh little, so that a few fresh starts never catch
-            # up with the heirs of many.
+            # up with the best of the many that came before.
             refining = surface is not surfaces[0] and surface.tree.kind == "dyadic"
             starts = inherited if refining else np.vstack([inherited, scattered])
-            found = self._climb(surface, starts, len(inherited) + count)
+            found = self._ascend(surface, starts, len(inherited) + count)
         responses = np.abs(np.fft.rfft(found, 2 * self._taps))
         families = _distinct(found, responses, _SAME_RESPONSE)
         if self.factors_tie:
@@ -129,8 +130,8 @@ class Search:
         )
         if len(factors):
             factors = _best(surface, factors[: self._afford(surface, _SCREENING, 64, 4096)], 4096)
-            climbed = self._climb(surface, _starting_angles(factors[:count]))
-            found = _best(surface, np.vstack([found, climbed, factors[count:][:512]]), 512)
+            ascended = self._ascend(surface, _starting_angles(factors[:count]))
+            found = _best(surface, np.vstack([found, ascended, factors[count:][:512]]), 512)
         return _distinct(found, found, _SAME_FILTER)
 
     @property
@@ -143,8 +144,8 @@ class Search:
 
     @cached_property
     def _placed_rivals(self) -> FloatArray:
-        field = rivals(self._taps, self.moments)
-        return np.vstack([placements(rival.lowpass, self._taps) for rival in field])
+        stock = rivals(self._taps, self.moments)
+        return np.vstack([placements(rival.lowpass, self._taps) for rival in stock])
 
     @cached_property
     def _constraint(self) -> VanishingMoments:
@@ -153,29 +154,29 @@ class Search:
     def _afford(self, surface: GainSurface, operations: float, least: int, most: float) -> int:
         return max(least, int(self.effort * min(operations / surface.cost, most)))
 
-    def _entrants(self, known: Sequence[FloatArray]) -> FloatArray:
-        """Stock wavelets enter the race as they are, so the winner is never below one."""
+    def _candidates(self, known: Sequence[FloatArray]) -> FloatArray:
+        """Stock wavelets are candidates as they are, so the winner is never below one."""
         stock = [rival.lowpass for rival in rivals(self._taps, self.moments)]
         return np.vstack([*known, *(h for h in stock if len(h) == self._taps), self.maxima])
 
-    def _climb(self, surface: GainSurface, starts: FloatArray, field: int = 0) -> FloatArray:
-        """Distinct maxima. A quarter of the `field`, or else of the starts, reach a second round.
+    def _ascend(self, surface: GainSurface, starts: FloatArray, total: int = 0) -> FloatArray:
+        """Distinct maxima. A quarter of `total`, or else of the starts, reach a second round.
 
-        A round that lasts for more than a heat is thinned by half on the way.
+        A long round drops its lower half on the way.
         """
-        ascents, field = Ascents(surface, self._constraint, starts), field or len(starts)
-        for steps, runners in (4 + 5 * self._freedom, field), (6 * self._freedom, 2 + field // 4):
-            _advance(ascents.keep(runners), min(steps, _HEAT)).keep(1 + runners // 2)
-            _advance(ascents, max(steps - _HEAT, 0))
+        ascents, total = Ascents(surface, self._constraint, starts), total or len(starts)
+        for steps, kept in (4 + 5 * self._freedom, total), (6 * self._freedom, 2 + total // 4):
+            _advance(ascents.keep(kept), min(steps, _STEPS_TO_THINNING)).keep(1 + kept // 2)
+            _advance(ascents, max(steps - _STEPS_TO_THINNING, 0))
         order = np.argsort(-ascents.values, kind="stable")[: np.isfinite(ascents.values).sum()]
         filters = lattice_filter(ascents.points[order])
         return _distinct(filters, filters, _SAME_FILTER)
 
-    def _race(
+    def _halving(
         self, filters: FloatArray, share: float, tolerance: float = _ROUGH_TOLERANCE
     ) -> tuple[FloatArray, float]:
-        """Climb the exact surface from the best of these, halving the field every few steps."""
-        count = self._afford(self.exact, share * _RACING, 1, share * (self._freedom**2 + 1))
+        """Ascend the exact surface from the best of these, keeping half every few steps."""
+        count = self._afford(self.exact, share * _HALVING, 1, share * (self._freedom**2 + 1))
         screened = filters[: self._afford(self.exact, share * _SCREENING, 16, 4096)]
         starts = _starting_angles(_best(self.exact, screened, count))
         guide = self.rough[-1] if self.rough else self.exact
@@ -210,7 +211,7 @@ def symmetric_daubechies_angles(taps: int) -> FloatArray:
 
 
 def _advance(ascents: Ascents, steps: int, tolerance: float = _ROUGH_TOLERANCE) -> Ascents:
-    with task("Climbing", steps) as work:
+    with task("Maximising the gain", steps) as work:
         for first in range(0, steps, _STEPS_REPORTED):
             work.done = first
             ascents.advance(min(_STEPS_REPORTED, steps - first), tolerance)

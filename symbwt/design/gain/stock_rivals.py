@@ -38,17 +38,17 @@ def best_rival(
     surface_of: Callable[[int], GainSurface], taps: int, moments: int = 1
 ) -> tuple[Rival, float]:
     """The rival of largest gain, each at its own length, and its log gain. Ties go to the first."""
-    field = rivals(taps, moments)
+    stock = rivals(taps, moments)
     log_gains = np.concatenate(
         [
             surface_of(length).log_gains(
-                np.array([rival.lowpass for rival in field if len(rival.lowpass) == length])
+                np.array([rival.lowpass for rival in stock if len(rival.lowpass) == length])
             )
-            for length in sorted({len(rival.lowpass) for rival in field})
+            for length in sorted({len(rival.lowpass) for rival in stock})
         ]
     )
     best = int(np.argmax(log_gains > log_gains.max() - 1e-10))
-    return field[best], float(log_gains[best])
+    return stock[best], float(log_gains[best])
 
 
 def placements(lowpass: FloatArray, taps: int) -> FloatArray:

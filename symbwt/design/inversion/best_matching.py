@@ -1,4 +1,9 @@
-"""The largest score over all banks and all orders and signs of the rows: the matching "best"."""
+"""The largest score over all banks and all orders and signs of the rows: the matching "best".
+
+Up to size 8 every matching is bounded, and the few whose bound is high enough are solved. Beyond
+that there are too many. The best rows for a bank are an assignment problem, and the best bank for
+those rows is an ascent, so a search alternates between the two.
+"""
 
 from dataclasses import replace
 from itertools import permutations, product
@@ -89,7 +94,7 @@ def _leading_matchings(target: FloatArray, tree: VectorTree) -> tuple[list[Match
 
 
 def _searched(target: FloatArray, tree: VectorTree) -> Optimum:
-    """Alternate between the best rows and the best vectors, and shake the leading banks."""
+    """Alternate between the best rows and the best vectors, and perturb the leading banks."""
     generator = np.random.default_rng(0)
 
     def settled(vectors: Vectors, turns: int) -> tuple[Vectors, float]:
@@ -101,7 +106,7 @@ def _searched(target: FloatArray, tree: VectorTree) -> Optimum:
         firsts = np.unique(-heights, return_index=True)[1]
         return chosen(vectors, firsts[:_SURVIVORS]), heights.max()
 
-    def shaken(vectors: Vectors) -> Vectors:
+    def perturbed(vectors: Vectors) -> Vectors:
         """Many copies, in each of which about two vectors are all but drawn anew."""
         copies = chosen(vectors, generator.integers(len(vectors[0]), size=_POPULATION))
         return [
@@ -113,7 +118,7 @@ def _searched(target: FloatArray, tree: VectorTree) -> Optimum:
     (leaders, record), idle = settled(starts, 5), 0
     with task("searching for the best matching", _MOST_GENERATIONS) as work:
         while idle < tree.size**2 / 64 and work.done < _MOST_GENERATIONS:
-            leaders, height = settled(joined(leaders, shaken(leaders)), 4)
+            leaders, height = settled(joined(leaders, perturbed(leaders)), 4)
             idle, record = 0 if height > record else idle + 1, max(height, record)
             work.done += 1
 

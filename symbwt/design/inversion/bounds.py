@@ -56,6 +56,7 @@ def with_bound(found: StationaryPoints, target: FloatArray, ceiling: float) -> S
     size, unit = len(target), in_units(target)
     energy = math.fsum((target**2).flat) + size
     twice = math.ldexp(ceiling, 1 + scale_exponent(target))
+    # The squares, their sum and the difference round; nothing else here does.
     bound = max(energy - twice - 8 * ROUNDOFF * (energy + abs(twice)), 0)
 
     heights = scores(found.points, target)

@@ -1,4 +1,8 @@
-"""Every stationary point among the short banks that have some vanishing moments."""
+"""Every stationary point among the short banks that have some vanishing moments.
+
+The score and the moments are all trigonometric polynomials in at most three angles, which is the
+problem that `least` solves.
+"""
 
 from dataclasses import replace
 

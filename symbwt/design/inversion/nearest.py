@@ -1,4 +1,10 @@
-"""BWT inversion: the banks whose matrix is nearest to a target."""
+"""BWT inversion: the banks whose matrix is nearest to a target.
+
+The method depends on the length. With as many taps as a size of 4 or 8, every stationary point is
+listed. A long bank can have any matrix that its length allows, so the best matrix is found first,
+and then a lattice that has it. Between the two there is only a search, but the best matrix still
+bounds its error. Every bank here has a vanishing moment.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

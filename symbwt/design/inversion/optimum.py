@@ -1,4 +1,9 @@
-"""The largest score over all banks of some length modulo the size, under a definite matching."""
+"""The largest score over all banks of some length modulo the size, under a definite matching.
+
+Coordinate ascent on the tree of unit vectors finds the candidates. Three ceilings then try to meet
+them, cheapest first: the sum of the terms' norms, which no unit vectors exceed; a semidefinite
+relaxation, which is often tight; and subdivision, which closes the gap up to size 32.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""From periodic sums back to lattices: the nearest, the one of largest gain, and the shortest."""
+"""From periodic sums back to lattices: the nearest, the one of largest gain, and the shortest.
+
+A BWT matrix of size N depends only on the filter's periodic sum, the taps added up modulo N. So
+asking for a given matrix puts linear conditions on the taps. Levenberg's method meets them in the
+angles, and a long lattice then has angles to spare, which are spent on coding gain.
+"""
 
 from bisect import bisect_left
 from dataclasses import dataclass, replace
@@ -137,7 +142,7 @@ def _near_haar(count: int, taps: int, generator: np.random.Generator) -> FloatAr
 
 
 def largest_gain(lattices: Lattices, moments: int, statistics: Statistics) -> FloatArray:
-    """Climb from the lattices that meet their periodic sums, keeping those; return the highest."""
+    """Ascend from the lattices that meet their periodic sums, keeping those; return the highest."""
     angles, sums = lattices.angles[lattices.met], lattices.sums[lattices.met]
     taps, levels = 2 * angles.shape[1] + 2, statistics.tree.levels
     exact = statistics.surface(taps)
@@ -147,21 +152,21 @@ def largest_gain(lattices: Lattices, moments: int, statistics: Statistics) -> Fl
     loose = [replace(each, within=_ROUGHLY_MET) for each in conditions]
     effort = 1 if taps <= 32 else 3
     with task("spending the spare angles on gain"):
-        fields = [
+        ascents = [
             Ascents(rough, each, angles[kinds.ravel() == kind]).advance(6 * effort, 1e-6)
             for kind, each in enumerate(loose)
         ]
-        kind = first_highest(np.array([field.values.max() for field in fields]), 1e-5)
-        field = fields[kind].keep(16).advance(8 * effort, 1e-6).keep(6).advance(16 * effort, 1e-6)
+        kind = first_highest(np.array([ascent.values.max() for ascent in ascents]), 1e-5)
+        ascent = ascents[kind].keep(16).advance(8 * effort, 1e-6).keep(6).advance(16 * effort, 1e-6)
         # The two leaders get a few exact steps, and the better one the rest.
-        leaders = field.points[np.argsort(-field.values.round(5), kind="stable")[:2]]
+        leaders = ascent.points[np.argsort(-ascent.values.round(5), kind="stable")[:2]]
         leaders = conditions[kind].approach(leaders, 20)[0]
         steps = int(effort * np.clip(effort * _FINISHING / exact.cost, 3 * effort, 100))
         for most, tolerance in ((steps // 12, 1e-10), (steps, 1e-18)):
             metrics = inverse_curvature(rough, conditions[kind], leaders)
-            field = Ascents(exact, conditions[kind], leaders, metrics).advance(most, tolerance)
-            leaders = field.points[[first_highest(field.values)]]
-    if not np.isfinite(field.values).any():
+            ascent = Ascents(exact, conditions[kind], leaders, metrics).advance(most, tolerance)
+            leaders = ascent.points[[first_highest(ascent.values)]]
+    if not np.isfinite(ascent.values).any():
         return np.asarray(angles[first_highest(exact.log_gains(lattice_filter(angles)))])
     return np.asarray(leaders[0])
 

@@ -1,4 +1,8 @@
-"""Refines a stationary point to any number of digits."""
+"""Refines a stationary point to any number of digits.
+
+At a regular point each step of Newton's method doubles the digits. The gradient and the Hessian are
+those of the derivation, printed for mpmath.
+"""
 
 import numpy as np
 from mpmath import mp

@@ -1,4 +1,8 @@
-"""Inversion by search: for sizes with no elimination, and for matchings that move with the bank."""
+"""Inversion by search: for sizes with no elimination, and for matchings that move with the bank.
+
+BFGS descends from the stock wavelets and from the best of many random lattices. The matching is
+chosen anew at each step, so an end may lie on a jump of it, and is then no stationary point.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -61,14 +65,14 @@ def searched_minima(
     def best_of(samples: FloatArray) -> FloatArray:
         parts = np.split(samples, range(_CHUNK, len(samples), _CHUNK))
         errors = np.concatenate([objective(part)[0] for part in parts])
-        return samples[np.argsort(errors.round(10), kind="stable")[: _STARTS // thrift]]
+        return samples[np.argsort(errors.round(10), kind="stable")[: _STARTS // fewer]]
 
-    thrift = 4 if max(size, taps) > 32 else 1
+    fewer = 4 if max(size, taps) > 32 else 1
     constraint = VanishingMoments(taps, moments)
     with task("searching for the least error"):
         groups = [_stock_angles(taps, moments)]
         if 2 * moments < taps:
-            shape = (_SAMPLES // thrift, taps // 2 - 1)
+            shape = (_SAMPLES // fewer, taps // 2 - 1)
             groups.append(best_of(np.pi * np.random.default_rng(0).random(shape)))
         if moments > 1:
             groups.append(best_of(_factor_angles(taps, moments)))

@@ -1,4 +1,8 @@
-"""`design_biorthogonal`: the symmetric lifting steps of most gain on some data."""
+"""`design_biorthogonal`: the symmetric lifting steps of most gain on some data.
+
+A step that adds a multiple of two neighbours keeps the filters symmetric, and any steps
+reconstruct. So the coefficients are free, but for the vanishing moments, and BFGS can ascend.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,9 @@
-"""`lifting_scheme`: from any bank that reconstructs to its lifting steps."""
+"""`lifting_scheme`: from any bank that reconstructs to its lifting steps.
+
+The polyphase matrix of such a bank has a monomial determinant, so it is a product of triangular
+matrices, the steps, and a scaling. Each step is undone by subtracting what it added, even if that
+was rounded. Of the many factorisations, `euclid` seeks the shortest and `lattice` a stable one.
+"""
 
 import decimal
 import re

@@ -1,4 +1,9 @@
-"""The stable factorisation of an orthogonal bank: three shears for each of its rotations."""
+"""The stable factorisation of an orthogonal bank: three shears for each of its rotations.
+
+A rotation by θ is a shear by tan(θ/2), one by sin θ, and the first again. Quarter turns only swap
+the channels, so what is left is at most π/4, and no coefficient is large. The last shear of one
+rotation merges with the first of the next.
+"""
 
 from collections.abc import Iterable
 from decimal import Decimal

@@ -1,4 +1,9 @@
-"""A pair of low-pass filters, moved a little so that it reconstructs to any number of digits."""
+"""A pair of low-pass filters, moved a little so that it reconstructs to any number of digits.
+
+Euclid's algorithm needs its remainders to cancel exactly, which rounded taps do not. A pair
+reconstructs when every second tap of its product is zero, but for the middle one. Those equations
+are bilinear, and Newton's method meets them in `decimal`.
+"""
 
 from collections.abc import Sequence
 from decimal import Decimal, getcontext

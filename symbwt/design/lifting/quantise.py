@@ -1,4 +1,8 @@
-"""Dyadic coefficients for a scheme: those near its own that give the most gain."""
+"""Dyadic coefficients for a scheme: those near its own that give the most gain.
+
+Lifting steps reconstruct whatever their coefficients are, so rounding costs only gain. One rounding
+error can make up for another, so the neighbours of the rounded values are tried too.
+"""
 
 from itertools import product
 from typing import Any

@@ -52,7 +52,7 @@ def _add_vectors(derivation: Derivation) -> None:
     row, column, k = sp.symbols("r j k", integer=True)
     step = sp.Symbol("nu", real=True)
     cascade = sp.Product(_F(row, stage, 2**stage * k * step), (stage, 0, _STAGES - 1))
-    wave = sp.exp(-sp.I * column * k * step)
+    sinusoid = sp.exp(-sp.I * column * k * step)
 
     def is_entry(size: int, taps: int, r: int, j: int) -> bool:
         h, stages = lattice.tap_symbols(taps), check_size(size)
@@ -70,7 +70,7 @@ def _add_vectors(derivation: Derivation) -> None:
         "frequency of a sinusoid, and an impulse of period $N$ is the mean of $N$ sinusoids. So, "
         r"with $\nu = 2\pi/N$,",
         _SIZE * sp.Symbol("B_rj"),
-        sp.Sum(wave * cascade, (k, 0, _SIZE - 1)),
+        sp.Sum(sinusoid * cascade, (k, 0, _SIZE - 1)),
         Check(
             "this gives one entry in each row of the tree's matrix at sizes 4 and 8, for any "
             "six and any four taps",

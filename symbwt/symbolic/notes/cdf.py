@@ -20,7 +20,7 @@ _DIGITS = 20
 
 
 def _responses(coefficients: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """The even and the odd channel's response to a wave, in x = 2 cos ω."""
+    """The even and the odd channel's response to a sinusoid, in x = 2 cos ω."""
     channels = [sp.S.One, sp.S.One]
     for turn, coefficient in enumerate(coefficients):
         channels[1 - turn % 2] += coefficient * _X * channels[turn % 2]
@@ -122,14 +122,14 @@ def _add_responses(note: Derivation) -> None:
     note.section("Two steps")
     note.add(
         "responses",
-        r"For a wave $e^{i\omega n}$, the two neighbours of a sample sum to $x = 2\cos\omega$ "
-        r"times the wave there. So a step with the multiple $c$ adds $cx$ times one channel's "
+        r"For a sinusoid $e^{i\omega n}$, the two neighbours of a sample sum to $x = 2\cos\omega$ "
+        r"times the sinusoid there. So a step with the multiple $c$ adds $cx$ times one channel's "
         r"response to the other's, and both start from 1. A predict by $a$ and an update by $b$ "
         r"leave the low and the high band with the responses",
         sp.symbols("H G"),
         _responses(unknowns),
         Check(
-            "the steps, run on a wave, give these",
+            "the steps, run on a sinusoid, give these",
             lambda: _fits_a_wave(note["responses"].expression, a, b),
         ),
         remark=r"Near $\omega = 0$, $2 - x$ is of order $\omega^2$, and so is $2 + x$ in "

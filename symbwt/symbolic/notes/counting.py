@@ -127,8 +127,8 @@ def _in_phasors(
     Returns the frequency k of each z, and a row of weights for each function.
     """
     phasor = sp.Symbol("w")
-    waves = sp.Matrix(functions).applyfunc(lambda f: sp.expand(f.rewrite(sp.exp)))
-    laurent = waves.subs(sp.exp(sp.I * PHI), phasor)
+    sinusoids = sp.Matrix(functions).applyfunc(lambda f: sp.expand(f.rewrite(sp.exp)))
+    laurent = sinusoids.subs(sp.exp(sp.I * PHI), phasor)
     frequencies, columns = [], []
     for k in range(-2, 3):
         on_forms = laurent.applyfunc(lambda f, k=k: f.coeff(phasor, k)).jacobian(forms)

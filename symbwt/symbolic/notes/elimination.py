@@ -40,9 +40,12 @@ class Elimination:
 def in_tangents(expression: sp.Expr) -> sp.Expr:
     """Rewrite in t = tan(b/2) and u = tan(c/2)."""
     for phase, tangent in _AXES:
-        waves = (sp.cos(phase), sp.sin(phase))
+        sinusoids = (sp.cos(phase), sp.sin(phase))
         expression = expression.xreplace(
-            {wave: wave.rewrite(sp.tan).xreplace({sp.tan(phase / 2): tangent}) for wave in waves}
+            {
+                sinusoid: sinusoid.rewrite(sp.tan).xreplace({sp.tan(phase / 2): tangent})
+                for sinusoid in sinusoids
+            }
         )
     return expression
 

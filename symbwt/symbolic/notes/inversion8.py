@@ -304,4 +304,4 @@ def _add_closed_form(derivation: Derivation, phase: sp.Symbol, forms: list[sp.Sy
 
 def _sinusoid(expression: sp.Expr, phase: sp.Symbol) -> list[sp.Expr]:
     """The coefficients of the cosine and of the sine of `phase`."""
-    return [sp.expand(expression).coeff(wave(phase)) for wave in (sp.cos, sp.sin)]
+    return [sp.expand(expression).coeff(sinusoid(phase)) for sinusoid in (sp.cos, sp.sin)]

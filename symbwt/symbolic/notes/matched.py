@@ -268,7 +268,7 @@ def add_common_kernels(
     angles, phases = list(problem.angles), list(problem.phases)
     taps, target = list(lattice.tap_symbols(problem.length)), problem.target
     at = {"forms": list(forms), "angles": angles}
-    waves = {k: pair for k, pair in fourier_terms(score, phases).items() if any(k)}
+    terms = {k: pair for k, pair in fourier_terms(score, phases).items() if any(k)}
     kernel = derivation.add_kernel
     kernel("lowpass", "The low-pass taps.", {"angles": angles}, {"lowpass": taps})
     kernel("matrix", "The matched BWT matrix.", {"angles": angles}, {"matrix": "matrix"})
@@ -310,8 +310,8 @@ def add_common_kernels(
         "The score, which rises as the error falls, as a Fourier sum in the phases; no constant.",
         {"forms": list(forms)},
         {
-            "frequencies": sp.Array(list(waves)),
-            "cosines": [a for a, _ in waves.values()],
-            "sines": [b for _, b in waves.values()],
+            "frequencies": sp.Array(list(terms)),
+            "cosines": [a for a, _ in terms.values()],
+            "sines": [b for _, b in terms.values()],
         },
     )

@@ -98,7 +98,7 @@ def _reduced(polynomial: sp.Expr) -> sp.Expr:
 
 
 @cache
-def _dct_waves() -> sp.ImmutableMatrix:
+def _dct_sinusoids() -> sp.ImmutableMatrix:
     """The DCT's rows before they are normalised."""
     return sp.ImmutableMatrix(
         8, 8, lambda k, j: _reduced(sp.chebyshevt_poly(k * (2 * j + 1) % 32, _COSINE))
@@ -112,7 +112,7 @@ def _meet_the_hypothesis(derivation: Derivation, problem: MatchedProblem) -> boo
     if not (bank_first + bank_last).is_zero_matrix or determinant != _orientation():
         return False
     # Every row but the first has the norm 2.
-    first, last = _halves(_undone(_dct_waves() / 2, fixed_matching(8)))
+    first, last = _halves(_undone(_dct_sinusoids() / 2, fixed_matching(8)))
     block = first - last
     zeros = [*(first + last), *(block * block.T - 2 * sp.eye(4))]
     return not any(map(_reduced, [*zeros, block.det("laplace") - determinant]))
@@ -123,12 +123,12 @@ def _tends_to_the_dct(image: sp.Expr, x: sp.IndexedBase, j: sp.Symbol) -> bool:
     images = sp.Matrix([image.subs(j, place).xreplace(ends) for place in range(1, 9)])
     inverse, constant = sp.linear_eq_to_matrix(images.expand(), [x[place] for place in range(1, 9)])
     covariance = sp.Matrix(8, 8, lambda k, m: _RHO ** abs(k - m))
-    waves = _dct_waves()
+    sinusoids = _dct_sinusoids()
     # These rise with k, so the covariance's eigenvalues fall.
     eigenvalues = sp.diag(*(2 - 2 * sp.chebyshevt_poly(2 * k, _COSINE) for k in range(8)))
     return vanishes(
         constant, inverse * covariance - (1 - _RHO**2) * sp.eye(8), inverse - inverse[::-1, ::-1]
-    ) and not any(map(_reduced, waves * inverse.subs(_RHO, 1) - eigenvalues * waves))
+    ) and not any(map(_reduced, sinusoids * inverse.subs(_RHO, 1) - eigenvalues * sinusoids))
 
 
 def _share_a_sinusoid(derivation: Derivation, problem: MatchedProblem) -> bool:
@@ -146,8 +146,10 @@ def _share_a_sinusoid(derivation: Derivation, problem: MatchedProblem) -> bool:
 
     s = sp.Symbol("s")
     in_s = {
-        wave(k * PHI): sp.expand_trig(wave(k * PHI)).rewrite(sp.tan).subs(sp.tan(PHI / 2), s)
-        for wave in (sp.cos, sp.sin)
+        sinusoid(k * PHI): sp.expand_trig(sinusoid(k * PHI))
+        .rewrite(sp.tan)
+        .subs(sp.tan(PHI / 2), s)
+        for sinusoid in (sp.cos, sp.sin)
         for k in (1, 2)
     }
     forms = derivation.expand("forms").xreplace(values).expand()
