@@ -114,8 +114,9 @@ def command(
 
     found, design = designed()
     gains, results = compared_gains(found, design), []
-    aim = f"design {saved}" if design.reason == _GIVEN else f"design's goal: {design.goal}"
-    settings = f"size {design.size}, {design.tree} tree, {aim}"
+    aim = design.objective if design.objective == "sparsity" else design.method
+    origin = f"design {saved}" if design.reason == _GIVEN else f"design by {aim}"
+    settings = f"size {design.size}, {design.tree} tree, {origin}"
     shown = [listings.gains_table(gains, f"Coding gains on {found.source}: {settings}")]
     if subject is not None:
         # The table marks a missed rate, and caveats on the coders' own designs would only confuse.
@@ -137,7 +138,8 @@ def command(
         if table.note:
             print_line(table.note)
     print_line()
-    print_terms(listings.terms(results))
+    goal = {} if design.reason == _GIVEN else {origin: design.goal}
+    print_terms(goal | listings.terms(results))
     if written:
         print_line(f"\nSaved in {written[0].parent}: {', '.join(path.name for path in written)}")
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symbwt.cli.console import json_option, print_json, print_line
+from symbwt.cli.console import json_option, print_json, print_line, print_terms
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.progress import task, tracked
 
@@ -101,14 +101,13 @@ def command(
         record = {"derivations": names, "checks": checks, "failed": failed}
         print_json(record | {key: list(map(str, paths)) for key, paths in lists.items()})
     else:
-        print_line(
-            f"{checks - len(failed)} of {checks} checks hold, in the derivations {', '.join(names)}"
-        )
+        print_line(f"{checks - len(failed)} of {checks} checks hold, in {', '.join(names)}")
         for failure in failed:
             print_line("failed: {derivation}, step {step!r}: {claim}".format(**failure))
         if check and not failed:
             _print_differences(problems, diffs, len(files))
         _print_written(written, destination)
+        print_terms({"checks": "exact tests of the steps of the derivations that are named"})
     ctx.exit(1 if failed or diffs else 0)
 
 

@@ -187,17 +187,17 @@ def _report(bank: Design, found: Survey, table: Sequence[GainRow], written: Sequ
         print_line("* a band has no variance, so a gain of this row is unbounded and was capped")
     if trial := bank.held_out:
         print_line()
-        stock = f"the best stock wavelet of no more than {found.statistics.tree.taps} taps"
         if bank.objective == "sparsity":
             ours, theirs = (f"{decibels(snr):.2f} dB" for snr in (trial.gain, trial.stock_gain))
-            ours, rival = f"an SNR of {ours}", f"{stock} on the rest"
+            ours, rival = f"an SNR of {ours}", "the best stock wavelet on the rest"
         else:
             ours, theirs = gain_text(trial.gain), gain_text(trial.stock_gain)
-            ours, rival = f"{bank.objective} gain {ours}", f"{stock} there"
+            ours, rival = f"{bank.objective} gain {ours}", "the best stock wavelet there"
         print_field(
             "held out",
             f"on {trial.part}, a bank designed on the rest has {ours}; {rival}, {trial.stock}, "
-            f"has {theirs} ({decibels(trial.gain / trial.stock_gain):+.4f} dB)",
+            f"has {theirs} ({decibels(trial.gain / trial.stock_gain):+.4f} dB) and is the best "
+            f"of no more than {found.statistics.tree.taps} taps",
         )
     print_line()
     print_terms(_terms(bank, table))
@@ -213,7 +213,7 @@ def _terms(bank: Design, table: Sequence[GainRow]) -> dict[str, str]:
 
     names = [row.name for row in table]
     terms = {
-        "size": "the samples in a block; a tree of that size has log2(size) stages, each of which "
+        "size": "the samples in a block; the tree has log2(size) stages, and each "
         + ("splits every band" if bank.tree == "full" else "splits only the lowest band"),
         "angles": "the rotations, in radians, of the lattice that gives these taps"
         + "; alpha is pi - 2*angle" * (bank.alpha is not None),

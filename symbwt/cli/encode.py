@@ -78,7 +78,7 @@ def command(
         )
         return
     quality = "every pixel exact" if exact else f"PSNR {coded.psnr:.2f} dB"
-    print_line(f"{output}: {len(coded.blob):,} bytes, {coded.bpp:.4g} bits per pixel, {quality}")
-    print_line(f"quantiser step {coded.step:.4g} grey levels, bank {name} ({coded.bank.taps} taps)")
-    if not exact:
-        print_terms({"PSNR": "the peak signal-to-noise ratio of the image that decode will give"})
+    print_line(f"{output}: {len(coded.blob):,} bytes, {coded.bpp:.4g} bpp, {quality}")
+    print_line(f"step {coded.step:.4g}, bank {name} ({coded.bank.taps} taps)")
+    terms = {"bpp": "bits per pixel of the whole file", "step": "the quantiser's, in grey levels"}
+    print_terms(terms if exact else terms | {"PSNR": "the decoded peak signal-to-noise ratio"})

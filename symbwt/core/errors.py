@@ -11,9 +11,14 @@ _LONGEST_VALUE = 60
 class SymbwtError(ValueError):
     """Bad input. The message is one line that names the cause and the remedy."""
 
+    # The released name, which tracebacks, pickles and warning filters show.
+    __module__ = "symbwt.errors"
+
 
 class SymbwtWarning(UserWarning):
     """The result is defined, but comes with a caveat."""
+
+    __module__ = "symbwt.errors"
 
 
 def warn(message: str) -> None:

@@ -8,7 +8,7 @@ import pywt
 
 from symbwt.banks.bank import FilterBank
 from symbwt.banks.bwt import bwt_matrix
-from symbwt.banks.lattice import lattice_angles, lattice_filter
+from symbwt.banks.lattice import highpass, lattice_angles, lattice_filter
 from symbwt.banks.transforms.stages import periodic_stage
 from symbwt.data.measures import band_variances, klt
 from symbwt.design.request import design_tree
@@ -74,7 +74,7 @@ def _packet_tree() -> float:
 def _periodic_stage() -> float:
     taps, lines = _bank(10), seeded().normal(size=(3, 300))
     found = np.empty_like(lines)
-    periodic_stage(taps, 300).across(lines, found)
+    periodic_stage(np.array([taps, highpass(taps)]), 300).across(lines, found)
     expected = pywt.dwt(lines, reference.wavelet(taps[::-1]), "periodization")
     # The reversed bank's high-pass filter is minus the reversed high-pass filter.
     return difference([found[:, 0::2], -found[:, 1::2]], expected)

@@ -103,3 +103,10 @@ def test_bad_input_is_one_line_and_writes_nothing(cli, tmp_path, monkeypatch, ar
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert cause in outcome.err
     assert not (tmp_path / "out").exists()
+
+
+def test_the_words_of_the_report_are_explained_under_it(cli):
+    text = " ".join(cli("design", "--size", 4, "--taps", 6).out.split())
+    assert "is the best of no more than 6 taps" in text
+    for term in ("size", "angles", "subband gain", "block gain", "error", "KLT, DCT", "inversion"):
+        assert f". {term}: " in text or f"taps {term}: " in text

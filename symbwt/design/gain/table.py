@@ -21,7 +21,7 @@ TERMS = {
     "about a dB less distortion at the same bit rate",
     "block gain": "the same for a matrix on blocks; a bank's is its block wavelet transform",
     "error": "the sum of squared differences between that matrix and the KLT",
-    "KLT, DCT": "the Karhunen-Loeve transform, this data's best matrix, and the cosine transform",
+    "KLT, DCT": "the Karhunen-Loeve transform, the data's best matrix; the cosine transform",
 }
 
 
