@@ -12,7 +12,7 @@ import symbwt
 from symbwt.banks.tree import Tree
 from symbwt.core.rounding import ROUNDOFF, VarianceError, cross, operations
 from symbwt.data.statistics.band_sums import InteriorSums
-from symbwt.data.statistics.edge_sums import EdgeSums, Reach
+from symbwt.data.statistics.edge_sums import EdgeSums, Support
 from symbwt.data.statistics.moments import LineSums, WindowSums, window_sums
 from symbwt.data.statistics.surface import GainSurface
 from tests.exact_gain import balls, precise
@@ -118,7 +118,7 @@ def test_the_least_scatter_is_the_least_eigenvalue_less_the_error(error, least):
 def surface_of(interior, ends):
     tree = Tree(1, 2)
     return GainSurface(
-        tree, InteriorSums(tree, [interior]), [(0, EdgeSums(Reach(tree, 2, [range(1)]), ends))]
+        tree, InteriorSums(tree, [interior]), [(0, EdgeSums(Support(tree, 2, [range(1)]), ends))]
     )
 
 
