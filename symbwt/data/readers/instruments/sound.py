@@ -16,7 +16,7 @@ from symbwt.data.readers.options import ReadOptions
 from symbwt.data.recording import Recording
 
 # What libsndfile logs of a header that promises more, and of an Ogg stream with no last page.
-_SIGNS_OF_A_CUT = ("(should be", "lacks an end-of-stream bit")
+_SIGNS_OF_A_CUT = ("(should be", "lacks an end-of-stream bit", "PCM end     : unknown")
 # A WAV file of more samples is mapped, so that only the parts that are used take up memory.
 _MOST_LOADED = 1 << 24
 # libsndfile fails on a single read of 2^24 samples from a FLAC file with three channels.
