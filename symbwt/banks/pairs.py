@@ -122,10 +122,13 @@ def _normalised(filters: FloatArray) -> FloatArray:
     return np.asarray(scaled) if is_better else filters
 
 
-def reconstruction_error(filters: FloatArray) -> float:
-    """The largest error in any sample, when an impulse is analysed and put together again."""
+def reconstruction_error(filters: FloatArray, step: int | None = None) -> float:
+    """The largest error in any sample, when an impulse is analysed and put together again.
+
+    Each band keeps every `step`-th sample, which by default leaves as many as there were.
+    """
     analysis, synthesis = np.split(filters, 2)
-    (bands, length), errors = analysis.shape, []
+    bands, length, errors = step or len(analysis), analysis.shape[1], []
     for phase in range(bands):
         kept = analysis * (np.arange(length) % bands == phase)
         back = np.sum(list(map(np.convolve, kept, synthesis)), axis=0)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
+from symbwt.cli.console import json_option, print_json, print_line, print_table
 from symbwt.cli.reading import model_or_recordings, table_options
 from symbwt.core.errors import SymbwtError
 from symbwt.core.progress import task
@@ -17,10 +16,8 @@ from symbwt.validation import GROUPS
 if TYPE_CHECKING:
     from symbwt.data.readers.options import ReadOptions
     from symbwt.validation.check import Check
-    from symbwt.validation.findings import Findings, Gains
 
 _MAX_DIGITS = 10_000
-_COLUMNS = "{:<6} {:>9} {:>9}  {}"
 
 
 @click.command()
@@ -44,9 +41,19 @@ _COLUMNS = "{:<6} {:>9} {:>9}  {}"
     "--digits",
     type=click.IntRange(1, _MAX_DIGITS),
     metavar="N",
-    help="Print the exact filter or pair near FILE to N decimals.",
+    help="Print the exact filters near FILE to N decimals.",
 )
-@click.option("--moments", type=int, help="Vanishing moments that FILE must have.  [default: 1]")
+@click.option(
+    "--moments",
+    type=int,
+    help="Vanishing moments that FILE must have.  [default: 1, or 0 if it has none by design]",
+)
+@click.option(
+    "--bands",
+    type=int,
+    metavar="M",
+    help="The bands that a lone low-pass filter is for.  [default: found from the taps]",
+)
 @click.option("--data", multiple=True, metavar="INPUT", help="Give FILE's gains on this input.")
 @click.option("--size", type=int, help="The size for FILE's gains.  [default: 8]")
 @click.option(
@@ -60,8 +67,8 @@ def command(file: str | None, as_json: bool, read_options: ReadOptions, **option
     """Check symbwt's own results, or a filter.
 
     Without FILE, each kind of result is compared with an independent one. FILE is a saved design,
-    a PyWavelets name, or a file of one low-pass filter or of two or four filters of a bank. The
-    exit status is 1 if a check fails.
+    a PyWavelets name, or a table: one low-pass filter, a biorthogonal pair, or all the filters of
+    a bank or a tight frame. The exit status is 1 if a check fails.
 
     \b
     Examples:
@@ -85,6 +92,7 @@ def command(file: str | None, as_json: bool, read_options: ReadOptions, **option
 def _check_package(
     as_json: bool, images: Path | None, only: tuple[str, ...], out: Path | None
 ) -> list[Check]:
+    from symbwt.cli.findings import print_checks
     from symbwt.export.atomic import check_outputs, write_folder
     from symbwt.validation import report
     from symbwt.validation.check import summary
@@ -102,7 +110,7 @@ def _check_package(
             if as_json:
                 list(suite.run(group))
             else:
-                _print_checks(GROUPS[group], suite.run(group))
+                print_checks(GROUPS[group], suite.run(group))
     if out:
         write_folder(out, report.report_files(suite))
 
@@ -123,22 +131,10 @@ def _check_package(
     return suite.checks
 
 
-def _print_checks(heading: str, checks: Iterable[Check]) -> None:
-    """Print each check as it finishes, which a table could not."""
-    print_line(_COLUMNS.format("", "deviation", "tolerance", heading).rstrip())
-    for check in checks:
-        line, sides = _COLUMNS.format(*check.cells()), check.sides()
-        if sides and " " not in sides[0] and not check.note:
-            line, sides = f"{line}: printed {sides[0]}, recomputed {sides[1]}", []
-        print_line(line)
-        for label, side in zip(("printed", "recomputed"), sides, strict=False):
-            print_line(_COLUMNS.format("", "", "", f"  {label:<11}{side}"))
-    print_line()
-
-
 def _check_filter(
     file: str, as_json: bool, read_options: ReadOptions, options: dict[str, Any]
 ) -> list[Check]:
+    from symbwt.cli.findings import print_findings
     from symbwt.export.stored.filters import read_filter
     from symbwt.validation.user_filter import examine
 
@@ -149,57 +145,5 @@ def _check_filter(
     if as_json:
         print_json(found.record())
     else:
-        _print_findings(found, wants_taps="digits" in options or "moments" in options)
+        print_findings(found, wants_taps="digits" in options or "moments" in options)
     return found.checks
-
-
-def _print_findings(found: Findings, wants_taps: bool) -> None:
-    from symbwt.validation.quality import STOPBAND_EDGE
-
-    given, nearest = found.given, found.nearest
-    lengths = " and ".join(str(quality.taps) for quality in found.qualities)
-    decimals = f", to {given.decimals} decimals" if given.decimals else ""
-    precision = ", in single precision" if given.is_single else decimals
-    print_field("filter", f"{given.name}: {lengths} taps{precision}")
-    for remark in found.remarks:
-        print_field("note", remark)
-    print_line()
-    _print_checks("", found.checks)
-    print_field("verdict", found.verdict)
-    for quality in found.qualities:
-        if quality.sobolev is not None:
-            print_field(
-                quality.name,
-                f"{quality.moments} zero{'s' * (quality.moments != 1)} at pi; Sobolev exponent "
-                f"{quality.sobolev:z.4f}; stop band, from {STOPBAND_EDGE} pi, "
-                f"{quality.attenuation:z.2f} dB down",
-            )
-    if nearest and len(nearest.angles):
-        alpha = "" if found.alpha is None else f" (alpha {found.alpha:.10f})"
-        print_field("angles", " ".join(f"{angle:.10f}" for angle in nearest.angles) + alpha)
-    if found.gains:
-        _print_gains(found.gains)
-    if found.is_exact and not wants_taps:
-        return
-    lists = {f"{side} of an exact pair close by": taps for side, taps in found.repaired.items()}
-    if nearest:
-        which = "the nearest" if nearest.is_minimum else "a close"
-        lists = {f"{which} exactly orthogonal filter": nearest.decimals}
-    for heading, taps in lists.items():
-        print_line(f"\n{heading} (sum sqrt(2)){', with those angles and gains' * bool(nearest)}:")
-        for tap in taps:
-            print_line(" " * (tap[0] != "-") + tap)
-
-
-def _print_gains(gains: Gains) -> None:
-    from symbwt.banks.gain import decibels
-    from symbwt.design.gain.table import gain_text
-
-    def text(gain: float) -> str:
-        return f"{gain_text(gain)} ({decibels(gain):.4f} dB)"
-
-    if gains.block_gain is None:
-        print_field("gain", f"{text(gains.gain)} in the dyadic tree, weighted by synthesis norms")
-    else:
-        print_field("gains", f"subband {text(gains.gain)}, block {text(gains.block_gain)}")
-    print_field("", f"at size {gains.size}, on {gains.data}")

@@ -1,6 +1,6 @@
-"""The exactly orthogonal filter nearest to given taps, to any number of digits.
+"""The exact filter or bank nearest to given taps, to any number of digits.
 
-It minimises ‖h - given‖² + ‖c(h)‖² / μ, where c lists the conditions on a filter, and follows the
+It minimises ‖h - given‖² + ‖c(h)‖² / μ, where c lists the conditions on the taps, and follows the
 minimum from the given taps while μ falls to nothing. Newton's method alone would do for short
 filters; the tiny outer taps of long ones make the conditions too nearly dependent for it.
 """
@@ -11,75 +11,67 @@ from typing import Any
 
 import numpy as np
 
-from symbwt.banks.lattice import nearest_angles
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
 from symbwt.core.precision import working_digits
+from symbwt.core.progress import task
+from symbwt.validation.conditions import Conditions, centres
 
 _GUARD_DIGITS = 30
 _MOST_SOLVES = 300
 _SHORTEST_STRIDE = 1 / 16
+# Each solve takes the cube of the taps, and following the minimum takes ten times as many.
+_MOST_FOLLOWED, MOST_PROJECTED = 128, 512
 
 
 @dataclass(frozen=True)
 class Nearest:
-    """The taps in decimals and as doubles, and their lattice angles.
+    """The taps in decimals and as doubles, a filter in each row.
 
-    `is_minimum` is False where the minimum vanished on the way and the taps were projected from
-    there. The filter is then exactly orthogonal and close, but another may be a little closer.
+    `is_minimum` is False where the minimum vanished on the way, or was too costly to follow, and
+    the taps were projected. They are then exact and close, but others may be a little closer.
     """
 
-    decimals: list[str]
-    lowpass: FloatArray
-    angles: FloatArray
+    decimals: list[list[str]]
+    filters: FloatArray
     is_minimum: bool
 
 
-def nearest_orthogonal(
-    taps: FloatArray, squared_scale: Decimal, moments: int, digits: int
+def nearest_exact(
+    taps: FloatArray, squared_scale: Decimal, conditions: Conditions, moments: int, digits: int
 ) -> Nearest | None:
-    """The filter with that many vanishing moments that is nearest to ``taps * √squared_scale``.
+    """The taps nearest to ``taps * √squared_scale`` that meet the conditions, with these moments.
 
     Each tap stands for the shortest decimal that reads as it. The minimum is local, which for taps
-    near an orthogonal filter is the nearest. None means that none was found.
+    near exact ones is the nearest. None means that none was found.
     """
-    wanted = max(digits, 20)
+    wanted, length = max(digits, 20), conditions.length
     # The multipliers grow as the outer taps shrink, and those shrink with the length.
-    with working_digits(wanted + _GUARD_DIGITS + 2 * len(taps)):
+    with working_digits(wanted + _GUARD_DIGITS + 2 * length), task("Making the taps exact"):
         scale = flint.arb(str(squared_scale)).sqrt()
-        given: Any = np.array([(flint.arb(repr(tap)) * scale).mid() for tap in taps.tolist()])
-        path = _Path(given, moments)
-        found, is_minimum = path.follow(wanted)
+        given: Any = np.array([(flint.arb(repr(x)) * scale).mid() for x in taps.ravel().tolist()])
+        path = _Path(given, conditions, moments)
+        found, is_minimum = path.follow(wanted) if len(given) <= _MOST_FOLLOWED else (given, False)
         if not is_minimum and (found := path.project(found, wanted)) is None:
             return None
-        # Both signs are orthogonal, and far from any filter the path may end at either.
-        found = found if found.sum() > 0 else -found
-        decimals, lowpass = [_in_decimals(tap, digits) for tap in found], found.astype(np.float64)
-    return Nearest(decimals, lowpass, nearest_angles(lowpass)[0], is_minimum)
+        # Both signs are exact, and far from any filter the path may end at either.
+        is_flipped = found[:length].sum() * given[:length].sum() < 0
+        rows = (-found if is_flipped else found).reshape(-1, length)
+        decimals = [[_in_decimals(tap, digits) for tap in row] for row in rows]
+        return Nearest(decimals, rows.astype(np.float64), is_minimum)
 
 
 class _Path:
     """The minimum for each μ. A state is the taps, then one multiplier c/μ for each condition."""
 
-    def __init__(self, given: Any, moments: int) -> None:
-        self._given, self._length = given, len(given)
+    def __init__(self, given: Any, conditions: Conditions, moments: int) -> None:
+        self._given, self._length, self._products = given, len(given), conditions
+        self._moments = conditions.moment_rows(moments, flint.arb(1))
         self._solves = 0
-        positions = [
-            flint.arb(2 * k + 1 - self._length) / self._length for k in range(self._length)
-        ]
-        rows: list[Any] = []
-        row = np.array([flint.arb((-1) ** k) for k in range(self._length)])
-        # Orthonormal rows weigh the moments alike, which powers of k would not.
-        for _ in range(moments):
-            for earlier in rows:
-                row = row - earlier * (earlier @ row)
-            rows.append(_centres(row / (row @ row).sqrt()))
-            row = rows[-1] * positions
-        self._moments = np.array(rows)
 
     def follow(self, digits: int) -> tuple[Any, bool]:
         """The last taps reached, and whether they are at the end of the path."""
-        conditions = self._length // 2 + len(self._moments)
+        conditions = len(self._conditions(self._given)[0])
         state = np.concatenate([self._given, [flint.arb(0)] * conditions])
         depth, stride = -2.0, 2.0
         while stride >= _SHORTEST_STRIDE and self._solves < _MOST_SOLVES:
@@ -105,11 +97,11 @@ class _Path:
             slopes = flint.arb_mat(jacobian.tolist())
             damping = flint.arb_mat(np.diag([misfit] * len(conditions)).tolist())
             weights = _solve(slopes * slopes.transpose() + damping, conditions)
-            taps = _centres(taps - weights @ jacobian)
+            taps = centres(taps - weights @ jacobian)
         return None
 
     def _size(self, change: Any) -> Any:
-        return max(_centres(np.abs(change[: self._length])))
+        return max(centres(np.abs(change[: self._length])))
 
     def _correct(self, state: Any, mu: Any, tolerance: Any) -> Any:
         """Newton's method at one μ. None if its steps do not shrink fast."""
@@ -120,7 +112,7 @@ class _Path:
                 step = self._newton_step(state, mu)
             except ZeroDivisionError:
                 return None
-            state, size = _centres(state - step), self._size(step)
+            state, size = centres(state - step), self._size(step)
             if size < tolerance:
                 return state
             if not size < limit:
@@ -128,24 +120,15 @@ class _Path:
             limit = size / 2
 
     def _conditions(self, taps: Any) -> tuple[Any, Any]:
-        """The products with the even shifts, less 1 for the first; the moments; their Jacobian."""
-        length = self._length
-        shifts, positions = np.arange(0, length, 2)[:, None], np.arange(length, 2 * length)
-        padded = np.pad(taps, length, constant_values=flint.arb(0))
-        slopes = padded[positions + shifts] + padded[positions - shifts]
-        conditions = np.concatenate([slopes @ taps / 2, self._moments @ taps])
-        conditions[0] -= 1
-        return conditions, np.vstack([slopes, self._moments])
+        """The products' misfits and the moments, and their Jacobian."""
+        conditions = np.concatenate([self._products.misfits(taps), self._moments @ taps])
+        return conditions, np.vstack([self._products.slopes(taps), self._moments])
 
     def _newton_step(self, state: Any, mu: Any) -> Any:
-        length, positions = self._length, np.arange(self._length)
-        taps, multipliers = state[:length], state[length:]
+        taps, multipliers = state[: self._length], state[self._length :]
         conditions, jacobian = self._conditions(taps)
-        # The product with shift s has the second derivative 1 on the diagonals s and -s.
-        diagonals = np.zeros(length, dtype=object)
-        diagonals[::2] = multipliers[: length // 2]
-        diagonals[0] = 1 + 2 * diagonals[0]
-        curvature = diagonals[np.abs(positions[:, None] - positions)]
+        curvature = self._products.curvature(multipliers[: len(conditions) - len(self._moments)])
+        curvature += np.eye(self._length, dtype=object)
         system = np.block([[curvature, jacobian.T], [jacobian, np.diag([-mu] * len(multipliers))]])
         residual = [
             *(taps - self._given + multipliers @ jacobian),
@@ -157,11 +140,6 @@ class _Path:
 def _solve(matrix: Any, right: Any) -> Any:
     column = flint.arb_mat(len(right), 1, list(right))
     return np.array(matrix.solve(column, algorithm="approx").entries())
-
-
-def _centres(balls: Any) -> Any:
-    """FLINT's numbers carry error bounds, which an iteration has no use for."""
-    return np.array([ball.mid() for ball in balls])
 
 
 def _in_decimals(value: Any, digits: int) -> str:

@@ -19,6 +19,7 @@ from symbwt.export.stored.filters import Given
 from symbwt.validation import taps
 from symbwt.validation.check import Check
 from symbwt.validation.findings import Findings, Gains
+from symbwt.validation.moments import Moments, check_wanted
 from symbwt.validation.quality import Quality
 from symbwt.validation.recognise import likeness, stock_pair
 
@@ -31,21 +32,39 @@ _FURTHEST = 0.1
 
 
 def examine_pair(
-    given: Given, dual: FloatArray, moments: int, digits: int, data: Any, size: int, axis: Axis
+    given: Given,
+    dual: FloatArray,
+    wanted: int | None,
+    digits: int,
+    data: Any,
+    size: int,
+    axis: Axis,
 ) -> Findings:
-    """`moments` are those of the analysing wavelet, which are rec_lo's zeros at π."""
+    """The `wanted` moments are those of the analysing wavelet, which are rec_lo's zeros at π."""
     pair, normalisation, convention = _scaled_pair(given, dual)
     filters, sides = paired(pair[0].taps, pair[1].taps), [side.trimmed() for side in pair]
-    if not 1 <= moments < (length := len(sides[1].taps)):
-        raise SymbwtError(
-            f"a rec_lo of {length} taps gives from 1 to {length - 1} moments, not {moments}"
-        )
-    checks = [normalisation, *_pair_checks(filters, sides, moments), *highpass_checks(given)]
-    zeros = [taps.vanishing_moments(side, is_orthogonal=False) for side in sides]
-    qualities = list(map(Quality.of, _SIDES, (side.taps for side in sides), zeros))
+    zeros = [side.moments(is_orthogonal=False) for side in sides]
+    check_wanted(wanted, zeros[1], f"a rec_lo of {len(sides[1].taps)} taps gives")
+    misfit = _biorthogonality(filters, sides)
+    both = [side.wanted(misfit) for side in zeros] if wanted is None else [min(wanted, 1), wanted]
+    error, length = taps.round_trip(filters), filters.shape[1]
+    checks = [
+        normalisation,
+        misfit,
+        *zeros[1].check(both[1]),
+        *zeros[0].check(both[0], "vanishing moments of the dual"),
+        Check("perfect reconstruction", error, misfit.tolerance * (length - 1)),
+        *highpass_checks(given),
+    ]
+    qualities = [
+        Quality.of(name, side.taps, moments, side.unit)
+        for name, side, moments in zip(_SIDES, sides, zeros, strict=True)
+    ]
+    kept = max(min(both[1], zeros[0].count), both[0]), both[1]
+    repaired, distance = _repaired(filters[::2], kept, digits)
     found = Findings(given, "biorthogonal", checks, qualities, convention, given.remarks)
-    repaired, distance = _repaired(filters[::2], (max(min(moments, zeros[0]), 1), moments), digits)
-    found = _with_remarks(replace(found, distance=distance), sides, moments)
+    found = replace(found, misfit=misfit, wanted=both[1], distance=distance)
+    found = _with_remarks(found, sides, zeros)
     if distance is None:
         return found
     measured = measure(data, filters.shape[1], size.bit_length() - 1, axis=axis)
@@ -55,19 +74,14 @@ def examine_pair(
     return replace(found, repaired=dict(zip(_SIDES, texts, strict=True)), gains=gains)
 
 
-def _pair_checks(filters: FloatArray, sides: list[taps.Scaled], moments: int) -> list[Check]:
-    """Each tolerance bounds what errors of one unit in every tap can do."""
+def _biorthogonality(filters: FloatArray, sides: list[taps.Scaled]) -> Check:
+    """The tolerance bounds what errors of one unit in every tap can do."""
     slack = sum(
         own.unit * np.sum(np.abs(other.taps) + other.unit) for own, other in (sides, sides[::-1])
     )
     products = np.convolve(filters[0], filters[2])[1::2]
     products[len(products) // 2] -= 1
-    return [
-        Check("biorthogonality to even shifts", np.abs(products).max(), slack),
-        taps.moment_check(sides[1], moments, is_orthogonal=False),
-        taps.moment_check(sides[0], 1, is_orthogonal=False, name="vanishing moments of the dual"),
-        Check("perfect reconstruction", taps.round_trip(filters), slack * (filters.shape[1] - 1)),
-    ]
+    return Check("biorthogonality to even shifts", np.abs(products).max(), slack)
 
 
 def _scaled_pair(given: Given, dual: FloatArray) -> tuple[list[taps.Scaled], Check, str | None]:
@@ -76,8 +90,13 @@ def _scaled_pair(given: Given, dual: FloatArray) -> tuple[list[taps.Scaled], Che
     if np.any(np.abs(sums) < 1e-6 * np.abs([given.lowpass.max(), dual.max()])):
         raise SymbwtError(f"{given.name}: a low-pass filter sums to zero; look for a lost sign")
     total = abs(sums.prod())
+    # Where neither has a zero at π, the product there makes up the rest of the gain.
+    ends = np.abs([alternated(side).sum() for side in (given.lowpass, dual)])
+    if np.all(ends > given.unit * max(len(given.lowpass), len(dual))):
+        lone = 2 * np.abs(np.convolve(given.lowpass, dual)).max()
+        total = min(total - ends.prod(), total + ends.prod(), key=lambda gain: abs(gain - lone))
     meant = next((product for product in _CONVENTIONS if abs(total / product - 1) < 0.15), None)
-    factors = np.sqrt(2 * total / (meant or total)) / sums
+    factors = np.sqrt(2 * abs(sums.prod() / (meant or total))) / sums
     pair = [
         taps.Scaled.by(side, factor, unit_of(side, given.decimals, given.is_single, abs(factor)))
         for side, factor in zip((given.lowpass, dual), factors, strict=True)
@@ -91,15 +110,15 @@ def _scaled_pair(given: Given, dual: FloatArray) -> tuple[list[taps.Scaled], Che
     return pair, check, _CONVENTIONS[meant] if meant and is_even else None
 
 
-def _with_remarks(found: Findings, sides: list[taps.Scaled], moments: int) -> Findings:
-    given, zeros = found.given, found.qualities[1].moments
+def _with_remarks(found: Findings, sides: list[taps.Scaled], zeros: list[Moments]) -> Findings:
+    given = found.given
     stock = given.stock or (stock_pair(sides) if found.passed else None)
     remarks = [f"this is {stock}{precision_of(given)}"] if stock and not given.stock else []
     for name, side in zip(_SIDES, sides, strict=True):
         if slip := broken_symmetry(side):
             remarks.append(f"{name} is {slip}")
-    if found.passed and not found.is_exact and zeros > moments:
-        remarks.append(f"--moments {zeros} gives a pair in which as many vanish exactly")
+    if found.passed:
+        remarks += zeros[1].remarks(found.wanted, found.is_exact, "a pair")
     return replace(found, remarks=(*found.remarks, *remarks), stock=stock)
 
 
@@ -159,19 +178,18 @@ def highpass_checks(given: Given) -> list[Check]:
 
 def examine_half(given: Given, side: taps.Scaled, moments: int) -> Findings:
     """A symmetric filter of more than two taps cannot be orthogonal, but it may have a dual."""
-    length = len(side.taps)
-    if not 1 <= moments < length:
-        raise SymbwtError(f"{length} taps have from 1 to {length - 1} moments, not {moments}")
+    length, zeros = len(side.taps), side.moments(is_orthogonal=False)
+    check_wanted(moments, zeros, f"{length} taps have")
     # A dual exists just if the even and the odd taps share no zero, and then one this short does.
     products = convolution_matrix(side.taps, length)[(length - 1) % 2 :: 2]
     lone = np.eye(len(products))[len(products) // 2]
     miss = products @ np.linalg.lstsq(products, lone, rcond=1e-12)[0] - lone
     checks = [
         taps.normalisation(side),
-        taps.moment_check(side, moments, is_orthogonal=False),
+        *zeros.check(moments),
         Check("a dual filter exists", np.abs(miss).max(), 1e-6),
     ]
-    quality = Quality.of("low-pass", side.taps, taps.vanishing_moments(side, is_orthogonal=False))
+    quality = Quality.of("low-pass", side.taps, zeros, side.unit)
     like = likeness(side.taps, side.unit, orthogonal=False)
     remarks = [like.remark(precision_of(given), side.scale)] if like else []
     stock = like.name if like and not like.slips else None

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pywt
 
-from symbwt.banks.stock import stock_names
+from symbwt.banks.regularity import sobolev_exponent
+from symbwt.banks.stock import stock_lowpass, stock_names
 from symbwt.core.arrays import FloatArray
 from symbwt.validation.taps import Scaled
 
@@ -41,6 +42,15 @@ def _stock_filters(orthogonal: bool) -> Iterator[tuple[str, str, FloatArray]]:
 
 def _stock_taps(name: str, side: str) -> FloatArray:
     return np.trim_zeros(np.array(getattr(pywt.Wavelet(name), side)))
+
+
+def stock_figures(name: str) -> list[str]:
+    """A remark with what an orthogonal wavelet's rounded taps no longer tell."""
+    if name not in stock_names():
+        return []
+    zeros = pywt.Wavelet(name).vanishing_moments_psi
+    exponent = sobolev_exponent(stock_lowpass(name), zeros)[0]
+    return [f"{name} itself has {zeros} zeros at pi, and the Sobolev exponent {exponent:.4f}"]
 
 
 def stock_pair(sides: Sequence[Scaled]) -> str | None:

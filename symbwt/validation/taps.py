@@ -4,21 +4,22 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
-import pywt
+from scipy.signal import upfirdn
 
 from symbwt.banks.lattice import highpass
 from symbwt.core.arrays import FloatArray
 from symbwt.export.stored.decimals import unit_of
-from symbwt.validation import reference
 from symbwt.validation.check import Check, seeded
+from symbwt.validation.conditions import Conditions
+from symbwt.validation.moments import Moments
 
-# Each convention by its sum, with the square of the factor that brings it to sqrt(2).
-_CONVENTIONS = {"sqrt(2)": Decimal(1), "1": Decimal(2), "2": Decimal("0.5")}
+# Taps whose products with their shifts are off by less than this are meant to be orthogonal.
+NEARLY = 3e-3
 
 
 @dataclass(frozen=True)
 class Scaled:
-    """Taps in the package's convention: ``signed * √squared_scale``, which sum to about √2.
+    """Taps in the package's convention: ``signed * √squared_scale``, which sum to about √M.
 
     `unit` is the most that a scaled tap can have lost to rounding, or to being cut short.
     """
@@ -28,6 +29,7 @@ class Scaled:
     convention: str | None
     unit: float
     remarks: tuple[str, ...]
+    bands: int = 2
 
     @classmethod
     def by(cls, taps: FloatArray, factor: float, unit: float) -> "Scaled":
@@ -45,89 +47,104 @@ class Scaled:
         """Without the zeros that pad it."""
         return replace(self, signed=np.trim_zeros(self.signed))
 
+    def moments(self, is_orthogonal: bool = True) -> Moments:
+        length = len(self.signed)
+        most = length // self.bands if is_orthogonal else (length - 1) // (self.bands - 1)
+        return Moments.of(self.taps, self.unit, self.bands, most)
 
-def scaled(taps: FloatArray, decimals: int | None, is_single: bool = False) -> Scaled:
+
+def conventions(bands: int) -> dict[str, Decimal]:
+    """Each by its low-pass sum, with the square of the factor that brings that to √M."""
+    return {f"sqrt({bands})": Decimal(1), "1": Decimal(bands), str(bands): 1 / Decimal(bands)}
+
+
+def overlap(taps: FloatArray, bands: int) -> float:
+    """The largest product of the taps, at unit norm, with a shift by a multiple of `bands`."""
+    products = np.correlate(taps, taps, "full")[len(taps) - 1 :: bands]
+    return float(np.abs(products[1:]).max(initial=0) / products[0])
+
+
+def bands_of(taps: FloatArray) -> int:
+    """How many a lone filter is for. At unit norm, the low-pass filter of M bands sums to √M."""
+    guess, is_symmetric = taps.sum() ** 2 / (taps @ taps), np.allclose(taps, taps[::-1])
+    for bands in range(max(int(guess), 3), int(1.25 * guess) + 1):
+        # A spline has small products too, and a filter no longer than its shifts has none.
+        limit = NEARLY / 10 if is_symmetric else 10 * NEARLY
+        is_long = len(taps) > bands or np.ptp(taps) < 1e-3 * abs(taps[0])
+        if is_long and overlap(taps, bands) < limit and abs(guess / bands - 1) < 0.15:
+            return bands
+    return 2
+
+
+def scaled(
+    taps: FloatArray, decimals: int | None, is_single: bool = False, bands: int = 2
+) -> Scaled:
     """Tell which convention the taps follow. Those that follow none are scaled to unit norm."""
     remarks = []
-    if abs(taps.sum()) < abs(highpass(taps).sum()):
+    if bands == 2 and abs(taps.sum()) < abs(highpass(taps).sum()):
         taps = highpass(taps)
-        remarks.append("these are high-pass taps, so their alternating flip is checked")
+        remarks.append(
+            "these are high-pass taps, so the low-pass filter that they imply is checked"
+        )
         taps = taps if taps.sum() > 0 else -taps
     if taps.sum() < 0:
         taps = -taps
         remarks.append("the taps sum to a negative number, so their negatives are checked")
     unit = unit_of(taps, decimals, is_single)
-    for convention, squared_scale in _CONVENTIONS.items():
+    # Without a vanishing moment the sum is smaller, and only the norm tells the convention.
+    is_orthogonal = len(taps) > bands and overlap(taps, bands) < NEARLY
+    level = np.linalg.norm(taps) if is_orthogonal else taps.sum() / np.sqrt(bands)
+    for convention, squared_scale in conventions(bands).items():
         scale = float(squared_scale.sqrt())
-        if abs(taps.sum() * scale / np.sqrt(2) - 1) < 0.15:
-            return Scaled(taps, squared_scale, convention, unit * scale, tuple(remarks))
-    squared_scale = 1 / sum((Decimal(repr(tap)) ** 2 for tap in taps.tolist()), Decimal(0))
-    scale = float(squared_scale.sqrt())
-    unit = unit_of(taps, decimals, is_single, scale)
-    return Scaled(taps, squared_scale, None, unit, tuple(remarks))
+        if abs(level * scale - 1) < 0.15:
+            return Scaled(taps, squared_scale, convention, unit * scale, tuple(remarks), bands)
+    given = at_unit_norm(Scaled(taps, Decimal(1), None, unit, tuple(remarks), bands))
+    return replace(given, unit=unit_of(taps, decimals, is_single, given.scale))
 
 
-def vanishing_moments(given: Scaled, is_orthogonal: bool = True) -> int:
-    """How many moments of the high-pass filter vanish, as far as the decimals can tell."""
-    sizes, tolerances = _moments(given, is_orthogonal)
-    return int(np.argmin([*(sizes <= tolerances), False]))
+def at_unit_norm(given: Scaled) -> Scaled:
+    energy = sum((Decimal(repr(tap)) ** 2 for tap in given.signed.tolist()), Decimal(0))
+    return replace(given, squared_scale=1 / energy)
 
 
 def normalisation(given: Scaled) -> Check:
     total, tolerance = f"the taps sum to {given.signed.sum():.6g}", given.unit * len(given.taps)
+    root, (ours, *others) = np.sqrt(given.bands), conventions(given.bands)
     if given.convention is None:
-        note = f"{total}, not sqrt(2), 1 or 2; scaled to unit norm below"
-        return Check("normalisation", abs(given.signed.sum() - np.sqrt(2)), tolerance, note)
-    rescaled = f", not sqrt(2); scaled by {given.scale:.6g} below"
+        note = f"{total}, not {ours}, {' or '.join(others)}; scaled to unit norm below"
+        return Check("normalisation", abs(given.signed.sum() - root), tolerance, note)
+    rescaled = f", not {ours}; scaled by {given.scale:.6g} below"
     note = f"the taps sum to {given.convention}" + rescaled * (given.squared_scale != 1)
-    deviation = abs(given.taps.sum() - np.sqrt(2))
+    deviation = abs(given.taps.sum() - root)
     return Check("normalisation", deviation, tolerance, note if deviation <= tolerance else total)
 
 
-def moment_check(
-    given: Scaled, moments: int, is_orthogonal: bool = True, name: str = "vanishing moments"
-) -> Check:
-    sizes, tolerances = _moments(given, is_orthogonal)
-    weakest = np.argmax(sizes[:moments] / tolerances[:moments])
-    found = f"{vanishing_moments(given, is_orthogonal)} found, {moments} wanted"
-    return Check(name, sizes[weakest], tolerances[weakest], found)
-
-
-def checks(given: Scaled, moments: int) -> list[Check]:
+def product_checks(taps: FloatArray, unit: float, conditions: Conditions) -> list[Check]:
     """Each tolerance bounds what errors of one `unit` in every tap can do."""
-    taps, unit = given.taps, given.unit
-    slack = unit * (2 * np.abs(taps).sum() + unit * len(taps))
-    products = np.correlate(taps, taps, "full")[len(taps) - 1 :: 2]
-    filters = np.array(reference.wavelet(taps).filter_bank)
+    misfits, slack = np.abs(conditions.misfits(taps.ravel())), conditions.slack(taps.ravel(), unit)
+    shifts = "even shifts" if conditions.step == 2 else f"shifts by {conditions.step}"
+    if conditions.has_duals:
+        return [Check(f"the two sides are dual, with all {shifts}", misfits.max(), slack)]
+    if conditions.count > conditions.step:
+        return [Check("the bands hold just the energy of any signal", misfits.max(), slack)]
+    is_norm, is_bank = conditions.terms[2] == 1, conditions.count > 1
+    others = f"orthogonality to {'each other and to ' * is_bank}{shifts}"
     return [
-        normalisation(given),
-        Check("unit norm", abs(products[0] - 1), slack),
-        Check("orthogonality to even shifts", np.abs(products[1:]).max(initial=0), slack),
-        moment_check(given, moments),
-        # A round trip filters with these products, at each shift and either way.
-        Check("perfect reconstruction", round_trip(filters), slack * (len(taps) - 1)),
+        Check("unit norm" + "s" * is_bank, misfits[is_norm].max(), slack),
+        Check(others, misfits[~is_norm].max(initial=0), slack),
     ]
 
 
-def _moments(given: Scaled, is_orthogonal: bool) -> tuple[FloatArray, FloatArray]:
-    """The high-pass filter's products with orthonormal polynomials, and their tolerances.
-
-    Powers of k have the same zeros, but in a long filter they cannot be told apart.
-    """
-    length = len(given.taps)
-    basis = np.full((1, length), length**-0.5)
-    while len(basis) < (length // 2 if is_orthogonal else length - 1):
-        row = basis[-1] * np.linspace(-1, 1, length)
-        row -= basis.T @ (basis @ row)
-        basis = np.vstack([basis, row / np.linalg.norm(row)])
-    return np.abs(basis @ highpass(given.taps)), given.unit * np.abs(basis).sum(axis=1)
+def worst_of(checks: list[Check]) -> Check:
+    return max(checks, key=lambda check: check.deviation)
 
 
-def round_trip(filters: FloatArray) -> float:
-    """The largest error after PyWavelets' analysis and synthesis with these four filters."""
-    signal, bank = (
-        seeded().uniform(-1, 1, 16 * filters.shape[1]),
-        pywt.Wavelet("", filters.tolist()),
-    )
-    back = pywt.idwt(*pywt.dwt(signal, bank, "periodization"), bank, "periodization")
+def round_trip(filters: FloatArray, step: int = 2) -> float:
+    """The largest error in noise, after the first half of the filters and then the second."""
+    length = filters.shape[1]
+    signal = seeded().uniform(-1, 1, 16 * length)
+    back = np.zeros(len(signal))
+    for analysis, synthesis in zip(*np.split(filters, 2), strict=True):
+        band = upfirdn(analysis, np.pad(signal, (0, step)), down=step)
+        back += upfirdn(synthesis, band, up=step)[length - 1 :][: len(signal)]
     return float(np.abs(back - signal).max())

@@ -113,7 +113,9 @@ def test_a_mistyped_tap_or_a_wrong_partner_fails(validate):
     assert failed(validate(NINE, SEVEN, options=("--moments", 5))[1]) == ["vanishing moments"]
     assert failed(validate(10 * NINE, SEVEN)[1]) == ["normalisation"]
     # An update by 1/5 after the linear predict reconstructs, but keeps no mean.
-    result = validate(np.array([-1, 2, 8, 2, -1]) / 10, [0.5, 1, 0.5])[1]
+    pair = np.array([-1, 2, 8, 2, -1]) / 10, [0.5, 1, 0.5]
+    assert "without a vanishing moment on one side" in validate(*pair)[1]["verdict"]
+    result = validate(*pair, options=("--moments", 1))[1]
     assert failed(result) == ["vanishing moments of the dual"]
 
 

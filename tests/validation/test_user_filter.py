@@ -11,6 +11,8 @@ import symbwt
 from symbwt.banks.stock import stock_lowpass, stock_names
 from symbwt.export.filter_exports import filter_files
 from symbwt.validation import reference, taps
+from symbwt.validation.conditions import Conditions
+from tests.public_data import data_path
 
 DB2, DB4 = stock_lowpass("db2"), stock_lowpass("db4")
 
@@ -45,8 +47,9 @@ def test_every_stock_wavelet_passes_with_its_moments():
     for name in stock_names(90):
         given = taps.scaled(stock_lowpass(name), None)
         moments = pywt.Wavelet(name).vanishing_moments_psi
-        assert taps.vanishing_moments(given) == moments, name
-        assert all(check.passed for check in taps.checks(given, moments)), name
+        assert given.moments().count == moments, name
+        checks = taps.product_checks(given.taps, given.unit, Conditions(len(given.taps)))
+        assert all(check.passed for check in [*checks, taps.normalisation(given)]), name
 
 
 @pytest.mark.parametrize(
@@ -83,10 +86,47 @@ def test_few_decimals_excuse_nothing(validate):
     assert "orthogonality to even shifts" in failed(result)
 
 
-def test_an_orthogonal_filter_without_a_moment(validate):
-    _, result = validate([0.6, 0.8], decimals=12)
+def rotated(angle):
+    """Four orthogonal taps, which have a vanishing moment only at the angle π/4."""
+    a, b = 0.3, angle - 0.3
+    return np.outer([np.cos(a), np.sin(a)], [np.cos(b), np.sin(b)]).flat[[0, 1, 3, 2]] * [
+        1,
+        1,
+        -1,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("scale", [1, 0.5**0.5, 1 / rotated(0.6).sum()])
+def test_an_orthogonal_filter_without_a_moment(scale, validate):
+    for options in ((), ("--moments", 0)):
+        status, result = validate(scale * rotated(0.6), *options, decimals=7)
+        assert (status, result["moments"], result["angles"]) == (0, 0, None)
+        assert result["verdict"].startswith("orthogonal (to")
+        assert "without a vanishing moment" in result["verdict"]
+        assert result["lowpass"] == pytest.approx(rotated(0.6), abs=2e-7)
+    status, result = validate(scale * rotated(0.6), "--moments", 1, decimals=7)
+    assert (status, sum(result["lowpass"])) == (1, pytest.approx(2**0.5))
     assert "vanishing moments" in failed(result)
-    assert not {"unit norm", "perfect reconstruction"} & set(failed(result))
+
+
+def test_no_single_slip_passes_for_a_filter_without_a_moment(validate):
+    for slip in 1e-5 * np.eye(8):
+        assert validate(DB4 + slip, decimals=7)[0] == 1
+
+
+def test_the_public_tables_that_were_misjudged(cli):
+    outcome = cli("validate", data_path("formats/taps_no_moment.txt"), "--json")
+    assert outcome.json["verdict"].startswith("orthogonal (to 4.4e-16), but without a vanishing")
+    result = json.loads(cli("validate", data_path("formats/taps_spline.txt"), "--json").out)
+    assert result["verdict"].startswith("nearly orthogonal (to 1.3e-04)")
+
+
+def test_a_symmetric_filter_that_is_nearly_orthogonal_is_no_half(validate):
+    middle = np.trim_zeros(np.array(pywt.Wavelet("dmey").dec_lo))[14:-14]
+    status, result = validate(middle, decimals=9)
+    assert (status, result["kind"], result["taps"]) == (1, "orthogonal", 33)
+    assert result["verdict"].startswith("nearly orthogonal")
 
 
 def test_the_nearest_filter_is_orthogonal_to_every_digit_and_nearest(validate):
@@ -171,7 +211,8 @@ def test_bad_files(content, cause, cli, tmp_path):
     ("arguments", "cause"),
     [
         ("db99", "no such file, and no such PyWavelets name"),
-        ("db2 --moments 3", "from 1 to 2 moments"),
+        ("db2 --moments 3", "from 0 to 2 moments"),
+        ("db2 --bands 3", "can be for 2 bands"),
         ("db2 --digits 0", "--digits"),
         ("db2 --size 6", "power of two"),
         ("db2 --only kernels", "--only is for symbwt's own checks"),

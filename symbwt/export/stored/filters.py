@@ -20,11 +20,13 @@ from symbwt.design.lifting.factor import cdf_scheme
 from symbwt.design.result import Design
 from symbwt.export.stored.decimals import is_single_precision, unit_of
 from symbwt.export.stored.load import load, result_file
+from symbwt.export.stored.many_filters import arranged, bank_of, lowpass_places
 
 _SYNTHESIS = re.compile(r"rec|syn|inv|(lo|hi)_?r\b", re.IGNORECASE)
 _ANALYSIS = re.compile(r"dec|ana|f(or)?wa?r?d|(lo|hi)_?d\b", re.IGNORECASE)
 # A filter lets at most this share through at one end of the spectrum.
 _STOPPED = 0.1
+_MOST_JOINED = 4096
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,9 @@ class Given:
     """A user's filter. `decimals` is None where the taps are doubles or whole numbers.
 
     With a `dual`, the two are dec_lo and rec_lo of a biorthogonal pair. `four` holds dec_lo,
-    dec_hi, rec_lo and rec_hi as they were written, if all were.
+    dec_hi, rec_lo and rec_hi as they were written, if all were. A table of more filters, each
+    decimated by `bands`, is in `bank_rows`: the analysis filters, low-pass first, and their duals
+    if they have others than themselves.
     """
 
     name: str
@@ -44,6 +48,8 @@ class Given:
     dual: FloatArray | None = None
     four: tuple[FloatArray, ...] = ()
     stock: str = ""
+    bands: int = 2
+    bank_rows: tuple[FloatArray, ...] | None = None
 
     @property
     def unit(self) -> float:
@@ -60,6 +66,8 @@ class Given:
 
     @property
     def bank(self) -> FilterBank:
+        if self.bank_rows is not None:
+            return bank_of(self.name, self.bank_rows, self.bands)
         pair = self.lowpass if self.dual is None else (self.lowpass, self.dual)
         try:
             bank = FilterBank.of(self.four if self.is_laid_out else pair)
@@ -109,6 +117,8 @@ def read_filter(name: str, options: ReadOptions = DEFAULTS) -> Given:
         return Given(name, lowpass, design=stored if isinstance(stored, Design) else None)
     filters = read_filters(path, options)
     remarks = []
+    if not _is_two_band(filters) and (found := _many(name, filters)):
+        return found
     if _is_wrapped(filters):
         filters = [Taps(np.concatenate([taps.values for taps in filters]), _decimals(filters))]
         remarks.append("its rows are read as one filter")
@@ -120,6 +130,34 @@ def read_filter(name: str, options: ReadOptions = DEFAULTS) -> Given:
     is_single = is_single_precision(np.concatenate([taps.values for taps in filters]), decimals)
     given = Given(name, filters[0].values, decimals, None, tuple(remarks), is_single)
     return given if len(filters) == 1 else _with_roles(given, filters)
+
+
+def _many(name: str, filters: Sequence[Taps]) -> Given | None:
+    """The bank of more than two filters that these are, if any."""
+    values = [taps.values for taps in sorted(filters, key=_lateness)]
+    readings = [values]
+    if len({len(taps) for taps in values}) == 1 and not any(taps.name for taps in filters):
+        tables = [np.array(values)]
+        if len(values) == 1 and (size := len(values[0])) <= _MOST_JOINED:
+            # The reader joins rows that look like one wrapped filter.
+            tables = [values[0].reshape(n, -1) for n in range(3, size // 3 + 1) if size % n == 0]
+        readings = [list(rows) for table in tables for rows in (table, table.T)]
+    for reading in readings:
+        if len(reading) > 2 and (found := arranged(reading)):
+            (sides, bands), decimals = found, _decimals(filters)
+            _check_readable(name, sides[0][0])
+            is_single = is_single_precision(np.concatenate(values), decimals)
+            return Given(
+                name, sides[0][0], decimals, is_single=is_single, bands=bands, bank_rows=sides
+            )
+    return None
+
+
+def _is_two_band(filters: Sequence[Taps]) -> bool:
+    """Whether they are two low-pass and two high-pass filters."""
+    values = [taps.values for taps in filters]
+    passed = sorted(np.argmax(_ends(taps)) for taps in values if _leak(taps) < _STOPPED)
+    return len(values) == 4 and passed == [0, 0, 1, 1] and len(lowpass_places(values)) == 2
 
 
 def _stock(name: str) -> Given:
@@ -157,8 +195,8 @@ def _check_readable(name: str, taps: FloatArray) -> None:
 def _too_many(name: str, filters: Sequence[Taps]) -> SymbwtError:
     labels = listed([repr(taps.name or at) for at, taps in enumerate(filters, 1)])
     return SymbwtError(
-        f"{name}: the filters {labels} are not one bank's, which has two low-pass and two "
-        "high-pass filters; choose with --column"
+        f"{name}: the filters {labels} are not those of one bank or tight frame, at one scale; "
+        "choose with --column"
     )
 
 
@@ -186,13 +224,13 @@ def _is_wrapped(filters: Sequence[Taps]) -> bool:
     return len(joined) <= MAX_TAPS and _leak(joined) < _STOPPED < worst
 
 
-def _with_roles(given: Given, filters: Sequence[Taps]) -> Given:
+def _lateness(taps: Taps) -> int:
     """Analysis comes first, unless the names say otherwise."""
+    return bool(_SYNTHESIS.search(taps.name)) - bool(_ANALYSIS.search(taps.name))
 
-    def lateness(taps: Taps) -> int:
-        return bool(_SYNTHESIS.search(taps.name)) - bool(_ANALYSIS.search(taps.name))
 
-    ordered = sorted(filters, key=lateness)
+def _with_roles(given: Given, filters: Sequence[Taps]) -> Given:
+    ordered = sorted(filters, key=_lateness)
     lows = [taps for taps in ordered if np.argmax(_ends(taps.values)) == 0]
     highs = [taps for taps in ordered if np.argmax(_ends(taps.values)) == 1]
     if len(lows) == len(highs) == 2:
@@ -207,7 +245,7 @@ def _with_roles(given: Given, filters: Sequence[Taps]) -> Given:
         # A high-pass filter of the other side only mirrors the low-pass one that is here.
         if _agree(other, lows[0].values, given.unit):
             return replace(given, lowpass=lows[0].values)
-        pair = [other, lows[0].values] if lateness(lows[0]) > 0 else [lows[0].values, other]
+        pair = [other, lows[0].values] if _lateness(lows[0]) > 0 else [lows[0].values, other]
     is_orthogonal = _agree(pair[0], pair[1][::-1], given.unit)
     return replace(given, lowpass=pair[0], dual=None if is_orthogonal else pair[1])
 
