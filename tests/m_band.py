@@ -21,7 +21,7 @@ def regular_lowpass(bands, moments):
 
 
 def lapped_bank(bands):
-    """Malvar's modulated lapped transform, of twice as many taps as bands. It has no moment."""
+    """Malvar's modulated lapped transform, of twice as many taps as bands."""
     n, k = np.arange(2 * bands) + 0.5, np.arange(bands)[:, None] + 0.5
     window = np.sqrt(2 / bands) * np.sin(np.pi * n / (2 * bands))
     filters = window * np.cos(np.pi / bands * k * (n + bands / 2))

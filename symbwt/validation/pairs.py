@@ -117,6 +117,10 @@ def _with_remarks(found: Findings, sides: list[taps.Scaled], zeros: list[Moments
     for name, side in zip(_SIDES, sides, strict=True):
         if slip := broken_symmetry(side):
             remarks.append(f"{name} is {slip}")
+    if not found.passed and (bands := taps.bands_of(given.lowpass)) > 2:
+        remarks.append(
+            f"dec_lo suits a bank of {bands} bands; give it alone, or with all the others"
+        )
     if found.passed:
         remarks += zeros[1].remarks(found.wanted, found.is_exact, "a pair")
     return replace(found, remarks=(*found.remarks, *remarks), stock=stock)

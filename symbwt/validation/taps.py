@@ -66,14 +66,13 @@ def overlap(taps: FloatArray, bands: int) -> float:
 
 def bands_of(taps: FloatArray) -> int:
     """How many a lone filter is for. At unit norm, the low-pass filter of M bands sums to √M."""
-    guess, is_symmetric = taps.sum() ** 2 / (taps @ taps), np.allclose(taps, taps[::-1])
-    for bands in range(max(int(guess), 3), int(1.25 * guess) + 1):
-        # A spline has small products too, and a filter no longer than its shifts has none.
-        limit = NEARLY / 10 if is_symmetric else 10 * NEARLY
-        is_long = len(taps) > bands or np.ptp(taps) < 1e-3 * abs(taps[0])
-        if is_long and overlap(taps, bands) < limit and abs(guess / bands - 1) < 0.15:
-            return bands
-    return 2
+    guess = taps.sum() ** 2 / (taps @ taps)
+    # A spline has small products too, and a filter no longer than its shifts has none.
+    limit = NEARLY / 10 if np.allclose(taps, taps[::-1]) else 10 * NEARLY
+    most = len(taps) - (np.ptp(taps) > 1e-3 * abs(taps[0]))
+    near = [bands for bands in range(3, most + 1) if abs(guess / bands - 1) < 0.15]
+    best = min(near, key=lambda bands: overlap(taps, bands), default=2)
+    return best if overlap(taps, best) < limit else 2
 
 
 def scaled(

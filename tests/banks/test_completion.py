@@ -15,7 +15,7 @@ LOWPASSES = {
     "no multiple": (3, np.r_[0, 0, regular_lowpass(3, 3)]),
     "zeros outside": (4, np.r_[np.zeros(3), regular_lowpass(4, 2), np.zeros(6)]),
     "noise outside": (3, np.r_[1e-17, -3e-16, 2e-16, regular_lowpass(3, 2), 4e-16]),
-    "no moment": (4, lapped_bank(4)[0]),
+    "no moment": (4, np.kron([0.6, 0.8], [0.1, 0.7, 0.5, 0.5]) * [1, 1, 1, 1, 7, -1 / 7, 1, -1]),
 }
 
 

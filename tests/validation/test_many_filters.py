@@ -99,6 +99,12 @@ def test_a_lone_lowpass_filter_of_more_bands(bands, moments, validate):
     assert result["lowpass"] == pytest.approx(exact, abs=1e-14)
 
 
+def test_a_table_with_a_gap_or_without_one_of_its_filters(validate):
+    frame = spline_frame(4)
+    assert validate([frame[0], [], *frame[1:]])["band_moments"] == [1, 2, 3, 4]
+    assert "suits a bank of 3 bands" in validate(THREE[::2])["notes"][-1]
+
+
 def test_bands_can_be_stated(validate):
     spoilt = regular_lowpass(3, 2) + 0.1 * np.eye(6)[0]
     assert "orthogonality to shifts by 3" in failed(validate([spoilt], "--bands", 3))

@@ -20,13 +20,12 @@ from symbwt.design.lifting.factor import cdf_scheme
 from symbwt.design.result import Design
 from symbwt.export.stored.decimals import is_single_precision, unit_of
 from symbwt.export.stored.load import load, result_file
-from symbwt.export.stored.many_filters import arranged, bank_of, lowpass_places
+from symbwt.export.stored.many_filters import arranged, bank_of, lowpass_places, rearranged
 
 _SYNTHESIS = re.compile(r"rec|syn|inv|(lo|hi)_?r\b", re.IGNORECASE)
 _ANALYSIS = re.compile(r"dec|ana|f(or)?wa?r?d|(lo|hi)_?d\b", re.IGNORECASE)
 # A filter lets at most this share through at one end of the spectrum.
 _STOPPED = 0.1
-_MOST_JOINED = 4096
 
 
 @dataclass(frozen=True)
@@ -135,22 +134,14 @@ def read_filter(name: str, options: ReadOptions = DEFAULTS) -> Given:
 def _many(name: str, filters: Sequence[Taps]) -> Given | None:
     """The bank of more than two filters that these are, if any."""
     values = [taps.values for taps in sorted(filters, key=_lateness)]
-    readings = [values]
-    if len({len(taps) for taps in values}) == 1 and not any(taps.name for taps in filters):
-        tables = [np.array(values)]
-        if len(values) == 1 and (size := len(values[0])) <= _MOST_JOINED:
-            # The reader joins rows that look like one wrapped filter.
-            tables = [values[0].reshape(n, -1) for n in range(3, size // 3 + 1) if size % n == 0]
-        readings = [list(rows) for table in tables for rows in (table, table.T)]
-    for reading in readings:
-        if len(reading) > 2 and (found := arranged(reading)):
-            (sides, bands), decimals = found, _decimals(filters)
-            _check_readable(name, sides[0][0])
-            is_single = is_single_precision(np.concatenate(values), decimals)
-            return Given(
-                name, sides[0][0], decimals, is_single=is_single, bands=bands, bank_rows=sides
-            )
-    return None
+    is_named = any(taps.name for taps in filters)
+    found = arranged(values) if is_named else rearranged(values)
+    if found is None:
+        return None
+    (sides, bands), decimals = found, _decimals(filters)
+    _check_readable(name, sides[0][0])
+    is_single = is_single_precision(np.concatenate(values), decimals)
+    return Given(name, sides[0][0], decimals, is_single=is_single, bands=bands, bank_rows=sides)
 
 
 def _is_two_band(filters: Sequence[Taps]) -> bool:

@@ -21,6 +21,7 @@ Sides = tuple[FloatArray, ...]
 _NEAR = 0.08
 _MOST_ALIGNMENTS = 256
 _MOST_FILTERS = 256
+_MOST_JOINED = 4096
 
 
 def lowpass_places(filters: Sequence[FloatArray]) -> list[int]:
@@ -34,7 +35,23 @@ def gain_of(sides: Sides, step: int) -> float:
     return float(np.sum(sides[0] * sides[-1]) / step)
 
 
-def arranged(filters: Sequence[FloatArray]) -> tuple[Sides, int] | None:
+def rearranged(filters: Sequence[FloatArray]) -> tuple[Sides, int] | None:
+    """As `arranged`, where the reader may have parted the numbers wrongly, for want of names."""
+    joined, lengths = np.concatenate(filters), set(map(len, filters))
+    if len(lengths) > 1:
+        # An empty line parts rows into blocks. A pair's pieces can be roughly a frame, too.
+        are_blocks = min(lengths) > 2 and not any(length % min(lengths) for length in lengths)
+        rows = list(joined.reshape(-1, min(lengths))) if are_blocks else filters
+        return arranged(filters) or arranged(rows, _NEAR / 100)
+    counts = [len(filters)] * (len(filters) > 2)
+    if len(filters) == 1 and len(joined) <= _MOST_JOINED:  # they looked like one wrapped filter
+        counts = [count for count in range(3, len(joined) // 3 + 1) if len(joined) % count == 0]
+    tables = (joined.reshape(count, -1) for count in counts)
+    found = (arranged(list(rows)) for table in tables for rows in (table, table.T))
+    return next(filter(None, found), None)
+
+
+def arranged(filters: Sequence[FloatArray], near: float = _NEAR) -> tuple[Sides, int] | None:
     """The sides, low-pass first, and the largest step at which they nearly reconstruct."""
     lows = lowpass_places(filters)
     count = len(filters) // max(len(lows), 1)
@@ -52,7 +69,7 @@ def arranged(filters: Sequence[FloatArray]) -> tuple[Sides, int] | None:
             for duals in (second[:, ::-1], second)[len(lows) == 1 :]:
                 if not (gain := gain_of((analysis, duals), step)) > 0:
                     continue
-                if reconstruction_error(np.vstack([analysis / gain, duals[:, ::-1]]), step) < _NEAR:
+                if reconstruction_error(np.vstack([analysis / gain, duals[:, ::-1]]), step) < near:
                     return (analysis, duals)[: 1 if np.array_equal(analysis, duals) else 2], step
     return None
 
