@@ -59,6 +59,7 @@ def design_biorthogonal(
     Examples
     --------
     >>> from symbwt import AR1
+    >>> from symbwt.banks.gain import decibels
     >>> scheme = design_biorthogonal(AR1(0.95))
     >>> round(decibels(scheme.gain), 3)  # 9/7 has 9.870
     9.878
