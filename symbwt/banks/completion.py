@@ -12,7 +12,10 @@ The responses have a fixed sum, so that is the largest sum of squared mean frequ
 rotation diagonalises the matrix of mean frequencies, and the projections are searched for.
 """
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import toeplitz
 from scipy.optimize import minimize
 
@@ -23,9 +26,8 @@ from symbwt.core.errors import SymbwtError
 
 _EXACT = 1e-14
 _NEGLIGIBLE = 1e-16
-_TRIALS, _KEPT, _GENERATIONS = 96, 8, 12
-_CLIMBS, _CLIMB_STEPS = 4, 60
-_DIFFERENCE = 1e-6
+_TRIALS, _KEPT, _GENERATIONS = 96, 16, 3
+_CLIMBS, _CLIMB_STEPS = 8, 150
 
 
 def completed(lowpass: FloatArray, bands: int, name: str) -> FilterBank:
@@ -42,8 +44,8 @@ def completed(lowpass: FloatArray, bands: int, name: str) -> FilterBank:
             f"and orthogonal to their shifts by {bands}; check them with `symbwt validate`"
         )
     tried = []
-    for leanings in _searched(lowpass, bands):
-        others = _other_filters(lowpass, leanings[None])[0]
+    for leanings in _searched(lowpass, bands)[:_KEPT]:
+        others = _Lattice(lowpass, leanings[None]).others[0]
         others = np.linalg.eigh(_mean_frequencies(others))[1].T @ others
         others *= np.sign(np.take_along_axis(others, np.abs(others).argmax(1)[:, None], 1))
         filters, misfit = orthonormalised(np.vstack([lowpass, others]), bands, max(_EXACT, 4 * own))
@@ -54,92 +56,145 @@ def completed(lowpass: FloatArray, bands: int, name: str) -> FilterBank:
 
 
 def _searched(lowpass: FloatArray, bands: int) -> FloatArray:
-    """Leanings for `_other_filters`, best first. Breeding picks the ranks, climbing the rest."""
+    """Leanings for `_Lattice`, best first. Breeding picks the ranks, and climbing the rest."""
     shape = ((len(lowpass) - 1) // bands, bands, bands)
     random = np.random.default_rng(0)
-
-    def merits(leanings: FloatArray) -> FloatArray:
-        means = _mean_frequencies(_other_filters(lowpass, leanings.reshape(len(leanings), *shape)))
-        return np.asarray(np.sum(means**2, axis=(1, 2)))
 
     def drawn() -> FloatArray:
         return random.normal(size=(_TRIALS, *shape))
 
+    def ranked(leanings: FloatArray) -> FloatArray:
+        """Only the best of each set of ranks, since the others mostly climb to the same bank."""
+        lattice = _Lattice(lowpass, leanings)
+        order = np.argsort(-lattice.merits())
+        return leanings[order[np.sort(np.unique(lattice.ranks[order], True, axis=0)[1])]]
+
     def cost(point: FloatArray) -> tuple[float, FloatArray]:
-        here, *near = merits(point + _DIFFERENCE * np.eye(len(point) + 1, len(point), -1))
-        return -here, (here - np.array(near)) / _DIFFERENCE
+        lattice = _Lattice(lowpass, point.reshape(1, *shape))
+        return -lattice.merits()[0], -lattice.slopes().ravel()
 
     if not shape[0]:
         return np.zeros((1, *shape))
-    best = drawn()
-    for _ in range(_GENERATIONS):
-        best = best[np.argsort(-merits(best))[:_KEPT]]
+    best = ranked(drawn())
+    for _ in range(_GENERATIONS * shape[0]):
         is_new = random.random((_TRIALS, shape[0], 1, 1)) < 1.5 / shape[0]
-        best = np.concatenate([best, np.where(is_new, drawn(), np.resize(best, (_TRIALS, *shape)))])
-    best = best[np.argsort(-merits(best))]
+        children = np.where(is_new, drawn(), np.resize(best[:_KEPT], (_TRIALS, *shape)))
+        best = ranked(np.concatenate([best[:_KEPT], children]))
     # With three bands a stage has two choices, and nothing between them.
     for point in best[: _CLIMBS * (bands > 3)]:
         options = {"maxfun": _CLIMB_STEPS}
         point.flat = minimize(cost, point.ravel(), jac=True, method="L-BFGS-B", options=options).x
-    return best[np.argsort(-merits(best))]
+    return ranked(best)
 
 
-def _other_filters(lowpass: FloatArray, leanings: FloatArray) -> FloatArray:
-    """A completion for each row of `leanings`, which holds a matrix for each stage.
+class _Lattice:
+    """A completion for each row of `leanings`, which holds a matrix for each stage."""
 
-    Where a stage is free, it delays the directions in which its matrix is positive.
+    def __init__(self, lowpass: FloatArray, leanings: FloatArray) -> None:
+        count, _, bands, _ = leanings.shape
+        self._length, padding = len(lowpass), -len(lowpass) % bands
+        blocks = np.tile(np.pad(lowpass, (0, padding)).reshape(-1, bands), (count, 1, 1))
+        self._stages: list[_Stage] = []
+        for leaning in np.swapaxes(leanings, 0, 1):
+            # The outermost stage must not delay a tap past the end.
+            inside = np.arange(bands) < bands - padding * (not self._stages)
+            self._stages.append(_Stage(blocks, leaning, inside))
+            blocks = blocks[:, :-1] + np.diff(blocks, axis=1) @ self._stages[-1].projection
+        # By completion, block, filter and tap; and before each stage, innermost first.
+        self._banks = [np.linalg.svd(blocks)[2][:, None]]
+        for stage in reversed(self._stages):
+            moved = self._banks[-1] @ stage.projection[:, None]
+            bank = np.concatenate([self._banks[-1] - moved, moved[:, -1:]], axis=1)
+            bank[:, 1:-1] += moved[:, :-1]
+            self._banks.append(bank)
+        self._filters = np.swapaxes(self._banks[-1], 1, 2).reshape(count, bands, -1)
+        traces = [np.trace(stage.projection, axis1=1, axis2=2) for stage in self._stages]
+        self.ranks = np.rint(traces).T
+        self.others = self._filters[:, 1:, : self._length]
+
+    def merits(self) -> FloatArray:
+        """The sum of the other filters' squared mean frequencies, after the best rotation."""
+        return np.asarray(np.sum(_mean_frequencies(self.others) ** 2, axis=(1, 2)))
+
+    def slopes(self) -> FloatArray:
+        """The first merit's gradient in its leanings, by the chain rule from the end."""
+        filters, bands = self._filters[0], self._filters.shape[1]
+        weighted = filters[1:] @ _frequency_weights(filters.shape[1])
+        # The low-pass filter is fixed, so the others change just as all of them together do.
+        by_bank = np.swapaxes((4 * filters @ weighted.T @ weighted).reshape(bands, -1, bands), 0, 1)
+        by_projections = []
+        for stage, bank in zip(self._stages, self._banks[-2::-1], strict=True):
+            change = np.diff(by_bank, axis=0)
+            by_projections.append(np.tensordot(bank[0], change, ((0, 1), (0, 1))))
+            by_bank = by_bank[:-1] + change @ stage.projection[0]
+        by_blocks, slopes = np.zeros((1, bands)), []
+        for stage, by_projection in zip(self._stages[::-1], by_projections[::-1], strict=True):
+            by_blocks, by_leaning = stage.pulled_back(by_blocks, by_projection)
+            slopes.append(by_leaning)
+        return np.array(slopes[::-1])
+
+
+class _Stage:
+    """A projection that keeps the last block, and drops the first and the taps not `inside`.
+
+    Of the other directions it keeps those in which `leaning` is positive.
     """
-    count, stages, bands, _ = leanings.shape
-    padding = -len(lowpass) % bands
-    blocks = np.tile(np.pad(lowpass, (0, padding)).reshape(-1, bands), (count, 1, 1))
-    # The outermost stage must not delay a tap past the end.
-    inside = np.arange(bands) < bands - padding
-    projections = []
-    for leaning in np.swapaxes(leanings, 0, 1):
-        delayed = _projection(blocks[:, 0] * inside, blocks[:, -1], leaning, np.diag(~inside))
-        blocks = blocks[:, :-1] + (blocks[:, 1:] - blocks[:, :-1]) @ delayed
-        projections.append(delayed)
-        inside = np.ones(bands, bool)
-    rows = np.linalg.svd(blocks)[2][:, 1:]
-    filters = np.zeros((count, stages + 1, bands - 1, bands))
-    filters[:, 0] = rows
-    for delayed in reversed(projections):
-        moved = filters[:, :-1] @ delayed[:, None]
-        filters[:, :-1] -= moved
-        filters[:, 1:] += moved
-    return np.swapaxes(filters, 1, 2).reshape(count, bands - 1, -1)[..., : len(lowpass)]
+
+    def __init__(self, blocks: FloatArray, leaning: FloatArray, inside: NDArray[np.bool_]) -> None:
+        self._blocks, self._inside = blocks, inside
+        ends = np.stack([blocks[:, 0] * inside, blocks[:, -1]], axis=1)
+        # Rounding has spoilt the shorter block's direction more, so that one gives way.
+        sizes = np.linalg.norm(ends, axis=2, keepdims=True)
+        gives_way = np.argsort(np.argsort(sizes, axis=1), axis=1) == 0
+        for _ in range(2):
+            others = ends[:, ::-1] / np.maximum(sizes[:, ::-1], _NEGLIGIBLE)
+            ends = ends - gives_way * others * np.sum(ends * others, axis=2, keepdims=True)
+        sizes = np.linalg.norm(ends, axis=2, keepdims=True)
+        self._sizes = np.where(sizes > _NEGLIGIBLE, sizes, np.inf)
+        self._units = ends / self._sizes
+        dropped, kept = np.swapaxes(self._units[..., None] * self._units[:, :, None], 0, 1)
+        dropped = dropped + np.diag(~inside)
+        self._free = np.eye(len(inside)) - dropped - kept
+        self._leaning = (leaning + np.swapaxes(leaning, 1, 2)) / (2 * len(inside))
+        pulls = self._free @ self._leaning @ self._free + kept - dropped
+        self._values, self._vectors = values, vectors = np.linalg.eigh(pulls)
+        self.projection = (vectors * (values > 0)[:, None]) @ np.swapaxes(vectors, 1, 2)
+
+    def pulled_back(
+        self, by_rest: FloatArray, by_projection: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """A gradient in the blocks that remain and the projection, as one in blocks and leaning."""
+        values, vectors, free = self._values[0], self._vectors[0], self._free[0]
+        by_projection = by_projection + np.diff(self._blocks[0], axis=0).T @ by_rest
+        # Only pairs of a kept and a dropped eigenvector turn the projection.
+        is_turning = (values > 0)[:, None] != (values > 0)
+        gaps = np.where(is_turning, np.abs(values[:, None] - values), np.inf)
+        by_pulls = (
+            vectors
+            @ (vectors.T @ (by_projection + by_projection.T) @ vectors / gaps)
+            @ vectors.T
+            / 2
+        )
+        by_free = by_pulls @ free @ self._leaning[0]
+        moved = by_rest @ self.projection[0]
+        by_blocks = np.vstack([by_rest - moved, moved[-1:]])
+        by_blocks[1:-1] += moved[:-1]
+        for at, sign, unit, size in zip(
+            (0, -1), (-1, 1), self._units[0], self._sizes[0], strict=True
+        ):
+            by_unit = 2 * (sign * by_pulls - by_free - by_free.T) @ unit
+            by_blocks[at] += (by_unit - unit * (unit @ by_unit)) / size * self._inside
+        return by_blocks, free @ by_pulls @ free / len(free)
 
 
-def _projection(
-    first: FloatArray, last: FloatArray, leaning: FloatArray, outside: FloatArray
-) -> FloatArray:
-    """One that keeps `last` and drops `first` and what `outside` projects on."""
-    # Rounding has spoilt the shorter block's direction more, so that one gives way.
-    sizes = [np.sum(block**2, axis=-1)[:, None, None] for block in (first, last)]
-    is_last = sizes[1] > sizes[0]
-    longer, shorter = (np.where(is_last[:, 0], a, b) for a, b in ((last, first), (first, last)))
-    along = _onto(longer)
-    for _ in range(2):
-        shorter = shorter - (along @ shorter[..., None])[..., 0]
-    across = _onto(shorter)
-    free = np.eye(len(outside)) - outside - along - across
-    leaning = free @ (leaning + np.swapaxes(leaning, 1, 2)) @ free
-    leaning /= np.maximum(np.abs(leaning).max(axis=(1, 2), keepdims=True), 1)
-    values, vectors = np.linalg.eigh(
-        leaning + np.where(is_last, 1, -1) * (along - across) - outside
-    )
-    return np.asarray((vectors * (values > 0)[:, None]) @ np.swapaxes(vectors, 1, 2))
-
-
-def _onto(vectors: FloatArray) -> FloatArray:
-    """The projection on each vector, or on nothing if it is as good as zero."""
-    norms = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    units = vectors / np.where(norms > _NEGLIGIBLE, norms, np.inf)
-    return np.asarray(units[:, :, None] * units[:, None])
+@lru_cache(maxsize=4)
+def _frequency_weights(length: int) -> FloatArray:
+    """The quadratic form in the taps that gives ``(1/π) ∫ ω |F|² dω`` over [0, π]."""
+    lags = np.arange(1, length)
+    return np.asarray(toeplitz([np.pi / 2, *(-2 / np.pi * (lags % 2) / lags**2)]))
 
 
 def _mean_frequencies(filters: FloatArray) -> FloatArray:
-    """``(1/π) ∫ ω Re(F F*) dω`` over [0, π], whose diagonal is each filter's mean frequency."""
-    lags = np.arange(1, filters.shape[-1])
-    weights = toeplitz([np.pi / 2, *(-2 / np.pi * (lags % 2) / lags**2)])
+    """Each filter's is on the diagonal."""
+    weights = _frequency_weights(filters.shape[-1])
     return np.asarray(filters @ weights @ np.swapaxes(filters, -1, -2))

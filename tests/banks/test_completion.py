@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from symbwt import SymbwtError
-from symbwt.banks.completion import completed
+from symbwt.banks.completion import _Lattice, completed
 from tests.m_band import circulant, lapped_bank, random_lowpass, regular_lowpass
 
 LOWPASSES = {
@@ -47,3 +47,10 @@ def test_it_is_as_selective_as_the_lapped_transform_of_that_lowpass(bands):
 def test_taps_that_no_bank_has_are_refused(lowpass):
     with pytest.raises(SymbwtError, match="orthogonal to their shifts by 3"):
         completed(lowpass, 3, "mine")
+
+
+def test_the_search_climbs_by_the_true_gradient(rng):
+    lowpass, (leanings, step) = np.r_[0, random_lowpass(5, 2, 1)], rng.normal(size=(2, 1, 3, 5, 5))
+    up, down = (_Lattice(lowpass, leanings + 1e-6 * s).merits()[0] for s in (step, -step))
+    slope = np.sum(_Lattice(lowpass, leanings).slopes() * step)
+    assert slope == pytest.approx((up - down) / 2e-6, rel=1e-5)
