@@ -88,7 +88,7 @@ class FilterBank:
         if hasattr(wavelet, "to_pywt"):
             wavelet = wavelet.to_pywt()
         taps = getattr(wavelet, "filter_bank", getattr(wavelet, "lowpass", wavelet))
-        if (rows := orthogonal_rows(taps)) is not None:
+        if taps is wavelet and (rows := orthogonal_rows(taps)) is not None:
             return cls(rows, name=f"{len(rows)} filters")
         filters, kind = four_filters(taps)
         return cls(filters[:2], filters[2:], getattr(wavelet, "name", "") or kind)
