@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from symbwt import SymbwtError, symbolic
-from tests.export.test_problem_files import in_c, in_matlab, in_python
+from tests.export.problem_ports import in_c, in_matlab, in_python
 from tests.problem.random_problems import Case
 
 

@@ -16,6 +16,7 @@ from symbwt.export.printers import c, matlab
 from symbwt.export.printers.escape import comment_text
 from symbwt.export.printers.program import lower
 from symbwt.export.printers.python import FUNCTIONS, NUMPY, print_module
+from symbwt.export.problem_guards import generic_count, guard_kernels, sums_of
 from symbwt.export.template import filled
 from symbwt.problem.constants import brief
 from symbwt.problem.statement import Statement
@@ -23,7 +24,7 @@ from symbwt.symbolic.derivation import Derivation, Kernel
 
 SOLVER_FILES = ("python/solver.py", "matlab/best_lowpass.m", "c/solver.c", "c/solver.h")
 
-# By the kernel that it calls, each driver's templates and what it does.
+# Each driver's templates and what it does. The first whose kernel a problem has is taken.
 _DRIVERS = {
     "best_phase": ("arctangent", "an arctangent"),
     "polynomial": ("roots", "the roots of one polynomial"),
@@ -31,7 +32,18 @@ _DRIVERS = {
 }
 # The branch and bound of all three languages: the boxes that it keeps while they are wide and once
 # they are narrow, and Newton's method from the best of them that lie so many radii apart.
-_BOXES = {"coarse_boxes": 8192, "fine_boxes": 256, "starts": 16, "apart": 13, "iterations": 20}
+_BOXES = {"coarse_boxes": 8192, "fine_boxes": 256, "starts": 16, "apart": 13, "iterations": 40}
+# Where many boxes stay, each `crowd` of them gets a start. A box that is left unsearched raises
+# doubt if it lies below the answer by more than `slack` times its second-order terms.
+_BOXES |= {"crowd": 64, "slack": 4}
+# Doubt starts at this share of the objective's range in the value's error. A part of the objective
+# below the `faint` share can drown. A lost sum is revived if it stands `margin` times above its
+# rounding when the parameters are nudged by the share `nudge`.
+_DOUBT = {"tolerance": 1e-8, "faint": 1e-6, "nudge": 1e-11, "margin": 16}
+_CAUSES = {
+    "bad_edge": "an edge lies outside 0 to pi, in radians, so the results are NaN",
+    "doubtful": "the equations degenerate, or nearly so, and the best bank may be missed",
+}
 # Values tie within this share of the objective's range.
 _TIE = 1e-12
 _LARGEST_INTEGER = 2**31 - 1
@@ -49,19 +61,29 @@ def problem_files(derivation: Derivation, statement: Statement) -> dict[str, str
 
 def _solvers(derivation: Derivation, statement: Statement) -> dict[str, str]:
     kernels = {name: _portable(kernel) for name, kernel in derivation.kernels.items()}
-    ((main, (driver, how)),) = (item for item in _DRIVERS.items() if item[0] in kernels)
-    (phases,), (output,) = kernels["lowpass"].inputs["phases"].shape, kernels[main].outputs.values()
-    shape = getattr(output, "shape", (0,))
+    driver, how = next(entry for name, entry in _DRIVERS.items() if name in kernels)
+    (phases,), table = (
+        kernels["lowpass"].inputs["phases"].shape,
+        derivation.kernels["fourier_table"],
+    )
+    sums = sums_of(table, phases)
+    guards = {each.name: _portable(each) for each in guard_kernels(statement, table, sums)}
+    kernels |= guards
     names = [comment_text(str(parameter)) for parameter in statement.parameters]
-    numbers = _BOXES | {
+    numbers = {
+        **_BOXES,
+        **_DOUBT,
+        **_CAUSES,
+        **{name: len(guard.outputs[name]) for name, guard in guards.items()},
         "taps": len(statement.taps),
         "count": len(names),
         "sign": statement.sign,
         "tie": _TIE,
         "phases": phases,
-        "degree": shape[0] - 1,
-        "waves": shape[0],
-        "sums": (shape[-1] - phases) // 2,
+        "degree": 2 * table.outputs["table"][-1, 0],
+        "terms": len(sums[0]) // 2,
+        "sums": len(sums),
+        "standing": generic_count(sums),
     }
 
     def driver_text(template: str, **values: str) -> str:
@@ -83,7 +105,11 @@ def _solvers(derivation: Derivation, statement: Statement) -> dict[str, str]:
             "The best orthogonal bank for one problem: call best_lowpass(**parameters)",
             "",
             kernels.values(),
-            replace(NUMPY, remark="It needs NumPy alone, and no starting guess."),
+            replace(
+                NUMPY,
+                imports=f"import warnings\n\n{NUMPY.imports}",
+                remark="It needs NumPy alone, and no starting guess.",
+            ),
             driver_text("solver.py", names=f"({keywords}\n)", method=method("py")),
             notice=_commented(notice, "# "),
         ),

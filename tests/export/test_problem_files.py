@@ -1,5 +1,3 @@
-import ctypes
-
 import numpy as np
 import pytest
 import sympy as sp
@@ -8,7 +6,8 @@ import symbwt
 from symbwt import SymbwtError, SymbwtWarning, symbolic
 from symbwt.symbolic import Problem, tap_symbols
 from symbwt.symbolic.derivation import Derivation
-from tests.export.ports import c_library, octave, python_module
+from tests.export.ports import python_module
+from tests.export.problem_ports import LANGUAGES, NO_BANK, OK, in_python
 from tests.problem.random_problems import unorthogonality
 
 H4, H6, H8 = map(tap_symbols, (4, 6, 8))
@@ -25,27 +24,6 @@ PROBLEMS = {
 }
 
 
-def in_python(folder, _, cases):
-    solver = python_module(folder / "python" / "solver.py")
-    parameters = dict(zip(solver.PARAMETERS, cases.T, strict=True))
-    assert solver.best_lowpass(**parameters).ndim == 1 + bool(parameters)
-    return solver.solve(**parameters)
-
-
-def in_c(folder, scratch, cases):
-    solver = c_library(folder / "c" / "solver.c", scratch).solver_best_lowpass
-    taps, values = np.full((len(cases), 64), np.nan), np.full((len(cases), 1), np.nan)
-    for case, row, value in zip(cases, taps, values, strict=True):
-        solver(case.ctypes, row.ctypes, value.ctypes.data_as(ctypes.c_void_p))
-    return taps[:, np.isfinite(taps).any(axis=0)], values[:, 0]
-
-
-def in_matlab(folder, scratch, cases):
-    call = "columns = num2cell(cases, 1); [taps, values] = best_lowpass(columns{:})"
-    found = octave(folder / "matlab", scratch, call, cases=cases)
-    return found["taps"], found["values"][:, 0]
-
-
 @pytest.fixture(scope="module", params=PROBLEMS)
 def exported(request, tmp_path_factory):
     problem, folder = PROBLEMS[request.param], tmp_path_factory.mktemp("problem")
@@ -55,10 +33,12 @@ def exported(request, tmp_path_factory):
     return folder, cases, solutions
 
 
-@pytest.mark.parametrize("language", [in_python, in_c, in_matlab])
+@pytest.mark.parametrize("language", LANGUAGES)
 def test_each_solver_agrees_with_solve(exported, tmp_path, language):
     folder, cases, solutions = exported
-    for taps, value, found in zip(*language(folder, tmp_path, cases), solutions, strict=True):
+    answers = language(folder, tmp_path, cases)
+    for taps, value, status, found in zip(*answers, solutions, strict=True):
+        assert status == OK
         assert value == pytest.approx(found.best.value, abs=1e-11)
         assert unorthogonality(taps) < 1e-14
         assert np.allclose(taps, found.best.lowpass, atol=1e-9, rtol=0)
@@ -70,7 +50,7 @@ def test_of_tied_banks_each_solver_gives_the_one_that_solve_does(tmp_path, h):
     problem.export(tmp_path)
     edges = np.array([[1.7], [2.0], [2.5], [2.7]])
     expected = [problem.solve({B: edge}).best.lowpass for (edge,) in edges]
-    for language in (in_python, in_c, in_matlab):
+    for language in LANGUAGES:
         assert np.allclose(language(tmp_path, tmp_path, edges)[0], expected, atol=1e-9, rtol=0)
 
 
@@ -95,17 +75,18 @@ def test_the_quartic_is_solved_at_every_scale_and_beside_multiple_roots(tmp_path
     assert (excess <= 1e-11 * np.abs(cases).sum(axis=1)).all()
 
 
-@pytest.mark.parametrize("language", [in_python, in_c, in_matlab])
+@pytest.mark.parametrize("language", LANGUAGES)
 def test_a_parameter_outside_its_domain_spoils_its_own_case_alone(tmp_path, language):
     Problem(H4, maximise=sp.sqrt(B) * H4[0]).export(tmp_path)
     values = language(tmp_path, tmp_path, np.array([[4.0], [-1.0]]))[1]
     assert values == pytest.approx([1 + 0.5**0.5, np.nan], nan_ok=True)
 
 
-@pytest.mark.parametrize("language", [in_python, in_c, in_matlab])
+@pytest.mark.parametrize("language", LANGUAGES)
 def test_a_case_that_no_bank_meets_gives_no_taps(tmp_path, language):
     Problem(H6, minimise=H6[0], subject_to=[1e-20 * (H6[1] - B)]).export(tmp_path)
-    taps, values = language(tmp_path, tmp_path, np.array([[0.5], [2.0]]))
+    taps, values, status = language(tmp_path, tmp_path, np.array([[0.5], [2.0]]))
+    assert list(status) == [OK, NO_BANK]
     assert taps[0, 1] == pytest.approx(0.5)
     assert np.isnan([*taps[1], values[1]]).all()
 

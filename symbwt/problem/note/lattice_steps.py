@@ -50,6 +50,15 @@ def add_lattice_steps(draft: Draft, reduced: Reduced) -> str:
     taps = derivation.expand(sp.Matrix(draft.taps)).xreplace(at)
     kernel = derivation.add_kernel
     kernel("lowpass", "The low-pass taps at given phases.", {"phases": phases}, {"lowpass": taps})
+    frequencies = sorted({k for terms in named for k in terms})
+    table = [[*k, *(w for terms in named for w in terms.get(k, (0, 0)))] for k in frequencies]
+    kernel(
+        "fourier_table",
+        "A row for each Fourier term: its frequencies, then the coefficients of its cosine and its "
+        "sine in the objective and in each constraint.",
+        given,
+        {"table": sp.Array(table)},
+    )
     if degree != 1:
         centre = sum(k * tap**2 for k, tap in enumerate(taps))
         kernel("lateness", "The centre of the taps' energy.", {"phases": phases}, {"mean": centre})
@@ -70,18 +79,15 @@ def add_lattice_steps(draft: Draft, reduced: Reduced) -> str:
         weights = add_polynomial(derivation, objective, symbols, _SUMS)
         summary = "From the constant up, the polynomial whose roots are tan(phase/2) where the "
         kernel("polynomial", summary + "slope is zero.", given, {"coefficients": weights})
+        kernel(
+            "variation",
+            "The objective without its constant, which could drown the rest.",
+            given | {"phases": phases},
+            {"value": objective() - table[0][1]},
+        )
         phase, t = map(draft.latex, symbols[:2])
         opening += rf"${phase} = \pi$, or at ${phase} = 2 \arctan {t}$ "
         return opening + r"for a real root of \eqref{polynomial}."
-    frequencies = sorted({k for waves in named for k in waves})
-    table = [[*k, *(w for waves in named for w in waves.get(k, (0, 0)))] for k in frequencies]
-    kernel(
-        "fourier_table",
-        "A row for each wave: its frequencies, then the coefficients of its cosine and its sine in "
-        "the objective and in each constraint.",
-        given,
-        {"table": sp.Array(table)},
-    )
     if draft.statement.objective is None:
         return (
             r"The solutions are the filters \eqref{lowpass} at the phases where the constraints in "
@@ -103,7 +109,7 @@ def _add_sums(draft: Draft, reduced: Reduced, phases: Sequence[sp.Symbol]) -> li
     pair = next((each for each in ("ab", "AB", "uv") if all(map(draft.is_free, each))), "ab")
     letters = [draft.letter(letter) for letter in pair]
     definitions: dict[sp.Symbol, sp.Expr] = {}
-    exact = sp.Tuple(*(pair for waves in reduced.sums for pair in waves.values()))
+    exact = sp.Tuple(*(pair for terms in reduced.sums for pair in terms.values()))
     is_rounded = any(number.q > _LARGEST_DENOMINATOR for number in exact.atoms(sp.Rational))
 
     def name(letter: str, place: int, k: tuple[int, ...], weight: sp.Expr) -> sp.Expr:
@@ -122,9 +128,9 @@ def _add_sums(draft: Draft, reduced: Reduced, phases: Sequence[sp.Symbol]) -> li
     named = [
         {
             k: (name(letters[0], place, k, a), name(letters[1], place, k, b))
-            for k, (a, b) in waves.items()
+            for k, (a, b) in terms.items()
         }
-        for place, waves in enumerate(reduced.sums)
+        for place, terms in enumerate(reduced.sums)
     ]
     is_long = len(definitions) > _MOST_IN_TEXT
     derivation.add(
@@ -158,7 +164,7 @@ def _add_sums(draft: Draft, reduced: Reduced, phases: Sequence[sp.Symbol]) -> li
         + (r"With the coefficients \eqref{coefficients}, the" if is_long else "With them, the")
         + (" objective and the constraints become" if constraints else " objective becomes"),
         [draft.value, *constraints],
-        [fourier_sum(waves, phases) for waves in named],
+        [fourier_sum(terms, phases) for terms in named],
         Check(
             "these sums are the problem's, at all angles" + ", within rounding" * is_rounded,
             are_the_problem,
@@ -194,14 +200,14 @@ def _add_equations(draft: Draft, phases: Sequence[sp.Symbol], sums: list[Waves])
 
     def slope(axis: int) -> sp.Expr:
         turned = ({k: (k[axis] * b, -k[axis] * a) for k, (a, b) in w.items()} for w in sums)
-        return sp.Matrix(weights).dot([fourier_sum(waves, phases) for waves in turned])
+        return sp.Matrix(weights).dot([fourier_sum(terms, phases) for terms in turned])
 
     def are_the_slopes() -> bool:
-        # The sums are linear in their waves, and SymPy is far quicker on one wave at a time.
+        # The sums are linear in their Fourier terms, and SymPy is far quicker on one at a time.
         printed = sp.Matrix(weights).dot(derivation[_SUMS].expression)
-        waves = printed.atoms(sp.cos, sp.sin)
-        level = printed.xreplace(dict.fromkeys(waves, sp.S.Zero))
-        slopes = [printed.xreplace({w: w.diff(phase) for w in waves}) - level for phase in phases]
+        terms = printed.atoms(sp.cos, sp.sin)
+        level = printed.xreplace(dict.fromkeys(terms, sp.S.Zero))
+        slopes = [printed.xreplace({w: w.diff(phase) for w in terms}) - level for phase in phases]
         return vanishes(derivation["stationary equations"].expression - sp.Matrix(slopes))
 
     combination = draft.latex(sp.Matrix(weights).dot(derivation[_SUMS].symbol))
