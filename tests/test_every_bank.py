@@ -344,8 +344,6 @@ def test_a_command_takes_the_bank_or_says_why_not(command, producer, produce, cl
         return json.loads(outcome.out)
 
     made = produce(producer)
-    if made.kind == MANY_BANDS and command is validate_command:
-        pytest.xfail("validate reads two bands only")
     if made.kind in COMMANDS[command]:
         with pytest.raises(SymbwtError, match=REFUSALS[made.kind]):
             command(made, run, tmp_path)

@@ -7,7 +7,7 @@ branch and bound over the boxes that are left still bounds the least value.
 """
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -33,6 +33,8 @@ _MOST_BOXES = 400_000
 # In turns. Wider boxes are too many, and too far from the points, to start Newton's method in.
 _SEARCHED_HALF_WIDTH = 2.0**-8
 _STARTS = 384
+# Boxes to test before points that were solved for are doubted. Three angles need about 20,000.
+_TRUSTING_BOXES = 60_000
 
 # For series of size about 1.
 _MET = 1e-13
@@ -179,8 +181,10 @@ class _Search:
             halved = boxes.refined([self.conditions.excluded, self.known.cover], boxes.children)
             if halved is boxes:
                 break
-            is_clearing, boxes = self._solved and len(halved) < len(boxes), halved
-            if boxes and boxes.half_width <= _SEARCHED_HALF_WIDTH and not is_clearing:
+            boxes, is_due = halved, halved.half_width <= _SEARCHED_HALF_WIDTH
+            if self._solved:
+                is_due = self._budget - budget + boxes.children > _TRUSTING_BOXES
+            if boxes and is_due:
                 self.polish(self._spread(boxes.centres, _STARTS))
                 boxes = boxes.without(self.known.cover)
                 patience -= bool(len(self._others))
@@ -258,7 +262,7 @@ class _Search:
         twins = tried.distances(turns) <= tried.inner + tried.inner[:, None] + 1e-9
         repeated = np.tril(twins & tried.proved, -1).any(axis=1)
         new = tried.proved & ~repeated
-        parts = zip(astuple(self.known), astuple(tried), strict=True)
+        parts = zip(vars(self.known).values(), vars(tried).values(), strict=True)
         self.known = Enclosures(*(np.concatenate([old, part[new]]) for old, part in parts))
         others = np.vstack([self._others, turns[~tried.proved]])
         others = others[~self.known.cover(others, 0)]

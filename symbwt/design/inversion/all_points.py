@@ -21,7 +21,7 @@ from symbwt.certify.subdivision.series import TURN, Series
 from symbwt.certify.subdivision.torus import Stationary, least
 from symbwt.core.arrays import FloatArray
 from symbwt.design.fourier_series import score_series
-from symbwt.design.inversion.bounds import in_units, row_ceiling, with_bound
+from symbwt.design.inversion.bounds import in_units, row_ceiling, tolerance, with_bound
 from symbwt.design.inversion.points import Path, StationaryPoint, StationaryPoints, classify, ranked
 from symbwt.generated import bwt4, bwt8
 from symbwt.optimise.newton import newton_polish
@@ -30,6 +30,7 @@ from symbwt.optimise.newton import newton_polish
 _NEGLIGIBLE_SLOPE = 1e-11
 _NEGLIGIBLE_CURVATURE = 1e-6
 _SAME_ERROR = 1e-11
+_SAME_POINT = 1e-5
 
 NOT_ASKED = "no proof was asked for"
 EVERY_BANK_TIES = "every bank has the same error, within rounding, so every point is stationary"
@@ -47,8 +48,8 @@ def all_points(target: FloatArray, matching: Matching, certify: bool) -> Station
     size, unit = len(target), matching.undo(in_units(target))
     kernels, score = KERNELS[size], score_series(unit, size)
     forms = kernels.linear_forms(in_units(in_fixed_order(target, matching)))
-    # The target may have been computed too, and so be a few roundings off a flat one.
-    is_flat = np.all((np.abs(score.coefficients) <= 3 * score.errors) | (score.orders == 0))
+    # A computed target, such as the KLT of a high-pass model, is flat only to within its rounding.
+    is_flat = np.abs(score.coefficients[score.orders > 0]).sum() <= tolerance(unit) / 100
     forms *= 0 if is_flat else 1 / np.abs(forms).max()
 
     path: Path = "elimination" if size == 8 and not is_flat else "closed form"
@@ -66,13 +67,22 @@ def all_points(target: FloatArray, matching: Matching, certify: bool) -> Station
         is_sound = looks_complete and len(on_curves) == len(planes)
         reason = _DEGENERATE if len(planes) else reason
 
+    def is_regular(angles: FloatArray) -> NDArray[np.bool_]:
+        curvatures = np.linalg.eigvalsh(kernels.hessian(forms, angles))
+        return np.asarray(np.abs(curvatures).min(axis=1) > _NEGLIGIBLE_CURVATURE)
+
     angles = np.concatenate([regular, degenerate])
     radii, listed = np.zeros(len(angles)), np.arange(len(angles)) < len(regular)
     if not is_flat and (certify or not is_sound):
         angles, found = _subdivided(score, angles, row_ceiling(unit))
-        listed = found.radii > 0
+        radii = np.nan_to_num(found.radii)
+        if not found.complete:
+            # Subdivision keeps one point for each error of those that it cannot isolate.
+            gaps = np.abs(np.sin(regular[:, None] - angles)).max(axis=2).min(axis=1, initial=1)
+            angles = np.vstack([angles, regular[(gaps > _SAME_POINT) & is_regular(regular)]])
+            radii = np.pad(radii, (0, len(angles) - len(radii)))
+        listed, radii = (radii > 0) | is_regular(angles), radii * certify
         path = path if is_sound and listed.sum() == len(regular) else "subdivision"
-        radii = np.where(listed & certify, found.radii, 0)
         ceiling = -found.bound if certify else None
         reason = _UNDECIDED if listed.all() else _DEGENERATE
         reason = ("" if certify else NOT_ASKED) if found.complete else reason

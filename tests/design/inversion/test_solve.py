@@ -126,10 +126,11 @@ def test_ar1_across_its_range(rho):
     assert_has_every_point(found, fixed_matching(8).undo(ar1_klt(rho, 8)))
 
 
-def test_every_bank_ties_for_a_negative_rho_under_the_fixed_matching(rng):
-    found = stationary_points("ar1:-0.5")
+@pytest.mark.parametrize("rho", [-0.99, -0.5, -0.01])
+def test_every_bank_ties_for_a_negative_rho_under_the_fixed_matching(rho, rng):
+    found = stationary_points(symbwt.AR1(rho))
     assert "same error" in found.reason
-    target = fixed_matching(8).undo(ar1_klt(-0.5, 8))
+    target = fixed_matching(8).undo(ar1_klt(rho, 8))
     assert plain_error(target, rng.random(3)) == pytest.approx(found.best.error)
 
 
