@@ -18,7 +18,7 @@ import pywt
 import pywt.data
 from PIL import Image
 from scipy.fft import dct
-from scipy.signal import upfirdn
+from scipy.signal import freqz, upfirdn
 
 import symbwt
 from symbwt import AR1, FilterBank, SymbwtError, symbolic
@@ -305,11 +305,14 @@ def lift_command(made, run, tmp_path):
 
 
 def validate_command(made, run, tmp_path):
-    failed = [
-        check["name"] for check in run("validate", made.given)["checks"] if not check["passed"]
-    ]
-    # Rounded steps and steps that were fitted freely leave a constant in the high band.
-    assert bool(failed) == (np.abs(made.analysis[1:].sum(axis=1)).max() > 1e-9), failed
+    result = run("validate", made.given)
+    assert (result["passed"], result["bands"]) == (True, len(made.analysis))
+    assert (result["kind"] == "biorthogonal") == (made.kind == BIORTHOGONAL)
+    if made.kind != MANY_BANDS:
+        stop_band = np.pi * np.linspace(result["stopband_edge"], 1, 2000)
+        response = np.abs(freqz(made.analysis[0], worN=[0, *stop_band])[1])
+        attenuation = 20 * np.log10(response[0] / response[1:].max())
+        assert_close(result["filters"][0]["attenuation"], attenuation, 1e-4)
 
 
 def encode_command(made, run, tmp_path):

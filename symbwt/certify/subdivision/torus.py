@@ -33,7 +33,8 @@ _MOST_BOXES = 400_000
 # In turns. Wider boxes are too many, and too far from the points, to start Newton's method in.
 _SEARCHED_HALF_WIDTH = 2.0**-8
 _STARTS = 384
-# Boxes to test before points that were solved for are doubted. Three angles need about 20,000.
+# Points that were solved for are doubted only after this many boxes, or at the square of that
+# width. Three angles need about 20,000.
 _TRUSTING_BOXES = 60_000
 
 # For series of size about 1.
@@ -181,10 +182,9 @@ class _Search:
             halved = boxes.refined([self.conditions.excluded, self.known.cover], boxes.children)
             if halved is boxes:
                 break
-            boxes, is_due = halved, halved.half_width <= _SEARCHED_HALF_WIDTH
-            if self._solved:
-                is_due = self._budget - budget + boxes.children > _TRUSTING_BOXES
-            if boxes and is_due:
+            boxes, spent = halved, self._budget - budget + halved.children
+            is_narrow = boxes.half_width <= _SEARCHED_HALF_WIDTH ** (2 if self._solved else 1)
+            if boxes and (is_narrow or (self._solved and spent > _TRUSTING_BOXES)):
                 self.polish(self._spread(boxes.centres, _STARTS))
                 boxes = boxes.without(self.known.cover)
                 patience -= bool(len(self._others))
