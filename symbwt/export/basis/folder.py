@@ -10,6 +10,7 @@ from symbwt.banks.transforms.packet import PacketTransform
 from symbwt.core.paths import PathLike
 from symbwt.design.sparse.basis import Basis
 from symbwt.export.atomic import write_folder
+from symbwt.export.basis.c import c_files
 from symbwt.export.printers.escape import comment_text
 from symbwt.export.stored.basis_file import FILE_NAME, as_json
 from symbwt.export.template import filled
@@ -32,18 +33,28 @@ def export_basis(
 def _programs(basis: Basis) -> dict[str, str]:
     """Stand-alone sources, with the digits that read back as the same doubles."""
     banks, python, matlab = basis.banks, "", ""
-    for path, delay in PacketTransform(banks).delays.items():
+    tree = PacketTransform(banks)
+    for path, delay in tree.delays.items():
         taps = ", ".join(map(repr, banks[path][::-1].tolist()))
         python += f'    "{path}": ({delay}, [\n{_wrapped(taps, 8)}    ]),\n'
         matlab += f"        '{path}', {delay}, [ ...\n{_wrapped(taps, 12, ' ...')}        ]; ...\n"
     python_bands = _wrapped(", ".join(f'"{path}"' for path in basis.bands), 4)
     matlab_bands = _wrapped(", ".join(f"'{path}'" for path in basis.bands), 8, " ...")
+    origin = (
+        f" * Written by symbwt {__version__}: {_options(basis)}.\n"
+        f" * Fitted to {comment_text(basis.source)}."
+    )
     return dict(
         [
+            *((f"c/{name}", text) for name, text in c_files(tree, origin).items()),
             _filled("fitted_basis.py", basis, python, f"\n{python_bands}"),
             _filled("fitted_basis.m", basis, matlab, f" ...\n{matlab_bands}    "),
         ]
     )
+
+
+def _options(basis: Basis) -> str:
+    return f"levels={basis.levels}, taps={basis.taps}, keep={basis.keep!r}"
 
 
 def _wrapped(items: str, indent: int, ending: str = "") -> str:
@@ -55,7 +66,7 @@ def _filled(name: str, basis: Basis, nodes: str, bands: str) -> tuple[str, str]:
     return name, filled(
         f"basis/{name}",
         version=__version__,
-        options=f"levels={basis.levels}, taps={basis.taps}, keep={basis.keep!r}",
+        options=_options(basis),
         source=comment_text(basis.source),
         block=BLOCK,
         nodes=nodes,

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symbwt.design.lifting.steps import CHANNELS, Ladder, channel_of, target_of
-from symbwt.export.lifting.sources import grouped, indented, signed_sum
+from symbwt.export.lifting.sources import c_number, grouped, indented, signed_sum
 from symbwt.export.template import filled
 
 
@@ -78,7 +78,5 @@ def _weighed(values: Sequence[float], names: Sequence[str], kind: str) -> list[t
     """The terms of a `signed_sum`."""
     terms = []
     for value, total in grouped(values, names):
-        # A float constant below this would be rounded to zero, with a warning.
-        size = abs(value) * (abs(value) > 1e-37)
-        terms.append((value, f"{size!r}{'f' * (kind == 'float')} * " * (size != 1) + total))
+        terms.append((value, f"{c_number(abs(value), kind)} * " * (abs(value) != 1) + total))
     return terms

@@ -28,6 +28,12 @@ def indented(statements: Iterable[str], depth: int) -> str:
     )
 
 
+def c_number(value: float, kind: str) -> str:
+    """A constant of the type "double" or "float"."""
+    # A float constant below this would be rounded to zero, with a warning.
+    return f"{value if abs(value) > 1e-37 else 0.0!r}{'f' * (kind == 'float')}"
+
+
 def signed_sum(terms: Iterable[tuple[float, str]]) -> str:
     """Of texts, each with the sign of its number."""
     total = "".join(f" {'-' if sign < 0 else '+'} {text}" for sign, text in terms)
