@@ -48,7 +48,9 @@ def main(seeds=3):
             kept += len(basis.stock) < len(basis.banks)
             as_good += basis.held_out.stock_is_as_good
         rows.append([name, " ".join(f"{lead:+z6.2f}" for lead in leads), str(kept), str(as_good)])
-    print_table(["signal, samples", "lead over B, dB", "kept fitted banks", "said: as good"], rows)
+    print_table(
+        ["signal, samples", "lead over the wavelet, dB", "kept fitted banks", "said: as good"], rows
+    )
 
 
 if __name__ == "__main__":

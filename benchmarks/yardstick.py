@@ -5,6 +5,7 @@ score is the SNR in dB when the largest tenth of the coefficients is kept.
 """
 
 import sys
+from functools import cache
 
 import numpy as np
 import pywt
@@ -89,30 +90,30 @@ def dyadic(samples, wavelet):
 
 
 def best_dyadic(signals, most_taps=None):
-    """The stock wavelet of the highest mean score: rival A, or with no limit rival B."""
+    """The stock wavelet of the highest mean score."""
     return max(
         stock_wavelets(most_taps), key=lambda w: np.mean([snr(dyadic(x, w)) for x in signals])
     )
 
 
-def best_packets(signals, most_taps):
-    """Rival C, as a transform: Coifman and Wickerhauser's pruning under Σ log(1 + (c/t)²)."""
-    stack = [x / np.quantile(np.abs(np.concatenate(dyadic(x, "sym4"))), 1 - KEEP) for x in signals]
+@cache
+def _mdct_matrix(hop):
+    time = np.arange(2 * hop)[:, None] + 0.5
+    cosines = np.cos(np.pi / hop * (time + hop / 2) * (np.arange(hop) + 0.5))
+    return np.sqrt(2 / hop) * np.sin(np.pi * time / (2 * hop)) * cosines
 
-    def pruned(bands, wavelet, depth):
-        cost = sum(np.log1p(band**2).mean() for band in bands) / 2**depth
-        if depth == LEVELS:
-            return cost, None
-        children = zip(*(pywt.dwt(band, wavelet, "periodization") for band in bands), strict=True)
-        costs, trees = zip(*(pruned(child, wavelet, depth + 1) for child in children), strict=True)
-        return (sum(costs), trees) if sum(costs) < cost else (cost, None)
 
-    def packets(band, wavelet, tree):
-        if tree is None:
-            return [band]
-        children = zip(pywt.dwt(band, wavelet, "periodization"), tree, strict=True)
-        return [leaf for child, below in children for leaf in packets(child, wavelet, below)]
+def mdct_snr(samples, hop):
+    """From the definition, on the samples as a ring that is padded to whole hops."""
+    blocks = np.pad(samples, (0, -len(samples) % hop)).reshape(-1, hop)
+    frames = np.hstack([blocks, np.roll(blocks, -1, axis=0)])
+    return snr([frames @ _mdct_matrix(hop)], KEEP * len(samples) / blocks.size)
 
-    choices = [(wavelet, pruned(stack, wavelet, 0)[1]) for wavelet in stock_wavelets(most_taps)]
-    best = max(choices, key=lambda choice: np.mean([snr(packets(x, *choice)) for x in signals]))
-    return lambda samples: packets(samples, *best)
+
+def best_hop(samples):
+    return max((16 << power for power in range(8)), key=lambda hop: mdct_snr(samples, hop))
+
+
+def quality(clean, estimate):
+    """The SNR of an estimate, in dB."""
+    return 10 * np.log10(np.sum(clean**2) / np.sum((clean - estimate) ** 2))

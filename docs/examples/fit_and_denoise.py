@@ -8,6 +8,7 @@
 # %%
 import numpy as np
 import pywt
+from scipy.signal import lfilter
 
 import symbwt
 
@@ -22,26 +23,29 @@ def vibration(length):
     return np.convolve(knocks, ring, "same") + 0.01 * rng.normal(size=length)
 
 
-basis = symbwt.fit(vibration(8192), taps=12)
+basis = symbwt.fit(vibration(8192), taps=12, sample_rate=12000)
 basis
 
 # %% [markdown]
-# The held-out line compares a fit to three quarters of the recording with the best of
-# PyWavelets' orthogonal wavelets, on the last quarter. The figure shows where the tree went deep.
+# The verdict compares a fit to three quarters of the recording with three rivals, on the last
+# quarter: the best of PyWavelets' wavelets, the best wavelet packet tree, and the best MDCT, which
+# is the lapped cosine transform of audio coders. It also says if `levels=None`, which chooses the
+# depth, would gain. The figure shows where the tree went deep.
 
 # %%
-assert not basis.held_out.stock_is_as_good
+assert basis.held_out.snr > basis.held_out.rivals["wavelet"] + 3
 basis.plot()
 
 # %% [markdown]
-# The transform is orthogonal at any length, so energy is kept and the inverse is exact.
+# The transform is orthogonal at any length, so energy is kept and the inverse is exact. It
+# also takes a batch of signals, along any `axis`. Here is the band with the most energy, in Hz.
 
 # %%
 clean = vibration(5001)
 bands = basis.transform(clean)
 assert np.isclose(sum(band @ band for band in bands.values()), clean @ clean)
 assert np.allclose(basis.inverse(bands), clean)
-{path: round(100 * float(band @ band / (clean @ clean)), 1) for path, band in bands.items()}
+basis.frequencies[max(bands, key=lambda path: bands[path] @ bands[path])]
 
 # %% [markdown]
 # White noise stays white under an orthogonal transform, while the signal gathers in a few large
@@ -68,8 +72,27 @@ assert results["fitted"] > max(results["noisy"], results["sym8"]) + 5
 results
 
 # %% [markdown]
-# The folder holds the basis as JSON, and `fitted_basis.py` and `fitted_basis.m`, which apply it
-# without symbwt.
+# Real noise is seldom white. Under a rumble, `denoise` warns that its assumption fails. Give it a
+# recording of the noise alone, or if you have none, ask it to estimate the noise's colour.
+
+
+# %%
+def rumble(length):
+    return noise * lfilter([0.6], [1, -0.8], rng.normal(size=length))
+
+
+noisy = clean + rumble(len(clean))
+results = {
+    "noisy": snr(noisy),
+    "coloured": snr(basis.denoise(noisy, noise="coloured")),
+    "recording": snr(basis.denoise(noisy, noise=rumble(2048))),
+}
+assert min(results["coloured"], results["recording"]) > results["noisy"] + 5
+results
+
+# %% [markdown]
+# The folder holds the basis as JSON, and code that applies it without symbwt: `fitted_basis.py`,
+# `fitted_basis.m`, and C for a device, which `c/basis.h` explains.
 
 # %%
 files = basis.export("bearing-basis", figures=False)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from symbwt.export.basis.folder import export_basis as export_basis
     from symbwt.export.basis.text import basis_markdown as basis_markdown
     from symbwt.export.basis.text import held_out_markdown as held_out_markdown
+    from symbwt.export.basis.text import standing as standing
     from symbwt.export.design_folder import export_design as export_design
     from symbwt.export.design_text import design_markdown as design_markdown
     from symbwt.export.filter_exports import bank_markdown as bank_markdown

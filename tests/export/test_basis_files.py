@@ -1,5 +1,7 @@
 import json
+import re
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +10,6 @@ from matplotlib.figure import Figure
 
 import symbwt
 from symbwt import SymbwtError
-from symbwt.export.basis.figure import passbands
 from symbwt.export.stored.load import load
 from tests.design.sparse.signals import basis_of, mixed_basis
 from tests.export import ports
@@ -42,6 +43,26 @@ def test_version_1_opens_and_transforms_as_it_first_did():
             np.testing.assert_allclose(band, expected[path], atol=1e-8)
 
 
+def test_version_1_has_one_rival_and_survives_being_saved_again(tmp_path):
+    basis = load(GOLDEN / "basis-v1.json")
+    assert (basis.held_out.rivals, basis.sample_rate) == ({"wavelet": 11.25}, None)
+    basis.save(tmp_path / "basis.json")
+    assert load(tmp_path) == basis
+
+
+def test_version_2_opens_whole_and_transforms_as_it_first_did(tmp_path):
+    basis, record = (
+        load(GOLDEN / "basis-v2.json"),
+        json.loads((GOLDEN / "basis-v2.json").read_text()),
+    )
+    for name in ("rivals", "settings", "deeper_gain"):
+        assert getattr(basis.held_out, name) == record["held_out"][name]
+    assert (basis.sample_rate, basis.levels) == (8000, 3)
+    assert basis != replace(basis, sample_rate=None)
+    for path, band in json.loads((GOLDEN / "basis-v2-bands.json").read_text()).items():
+        np.testing.assert_allclose(basis.transform(np.arange(50) ** 2 % 17)[path], band, atol=1e-8)
+
+
 def test_the_order_of_the_keys_does_not_matter(saved):
     record = json.loads((GOLDEN / "basis-v1.json").read_text())
     basis = load(saved(json.dumps(record, sort_keys=True), "basis.json"))
@@ -60,7 +81,11 @@ def test_load_still_opens_designs_and_will_not_guess(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda r: r.update(version=2), "version 2 basis.*upgrade"),
+        (lambda r: r.update(version=3), "version 3 basis.*upgrade"),
+        (lambda r: r.update(sample_rate=-1), "sample_rate"),
+        (lambda r: r["held_out"]["rivals"].update(mdct="high"), "'mdct' is not a finite"),
+        (lambda r: r["held_out"]["settings"].pop("mdct"), "'mdct' is missing"),
+        (lambda r: r["held_out"]["settings"]["packet"].update(nodes=[1]), "paths of a and d"),
         (lambda r: r.update(levels=2), "tree of 2 levels"),
         (lambda r: r.update(keep=3), "keep"),
         (lambda r: r.update(banks={}), "tree"),
@@ -71,12 +96,13 @@ def test_load_still_opens_designs_and_will_not_guess(tmp_path):
         (lambda r: r["banks"]["HH"].update(angles=[1.0]), "not those of the angles"),
         (lambda r: r["banks"]["HH"]["lowpass"].pop(), "even number"),
         (lambda r: r["held_out"].update(samples=0), "no samples"),
-        (lambda r: r["held_out"]["shares"].pop(), "2 numbers"),
+        (lambda r: r["held_out"]["shares"].pop(), "17 numbers"),
         (lambda r: r.pop("spectrum"), "missing"),
     ],
 )
 def test_a_damaged_file_is_refused(saved, damage, message):
-    record = json.loads((GOLDEN / "basis-v1.json").read_text())
+    record, newer = (json.loads((GOLDEN / f"basis-v{n}.json").read_text()) for n in (1, 2))
+    record |= {"version": 2, "held_out": newer["held_out"]}
     damage(record)
     with pytest.raises(SymbwtError, match=message):
         load(saved(json.dumps(record), "basis.json"))
@@ -115,11 +141,11 @@ def test_the_matlab_file_applies_the_basis(basis, tmp_path, rng):
         np.testing.assert_allclose(back.ravel(), signal[:length], atol=1e-10)
 
 
-def test_the_tree_is_drawn_where_a_tone_really_goes():
-    basis = BASES["mixed"]
-    tone = np.cos(np.pi * 700.5 / 1024 * np.arange(1 << 14))
-    for path, band in basis.transform(tone).items():
-        assert passbands(basis)[path][700] == pytest.approx(band @ band / (tone @ tone), abs=3e-3)
+def test_the_plot_is_in_hz_and_shows_every_rival():
+    upper, lower = load(GOLDEN / "basis-v2.json").plot(Figure().subplots(2))
+    assert (upper.get_xlim(), upper.get_xlabel()) == ((0, 4000), "frequency (Hz)")
+    assert len(lower.get_legend().get_texts()) == 4
+    assert lower.get_title().startswith("the MDCT with a hop of")
 
 
 def test_plot_draws_on_the_axes_given():
@@ -136,7 +162,7 @@ def test_plot_draws_on_the_axes_given():
 
 def test_a_notebook_shows_a_table_and_keeps_the_source_as_text():
     text = BASES["mixed"]._repr_markdown_()
-    assert "| LL | sym4 | 8 | LLH |" in text
-    assert "leads the best stock wavelet by 1.25 dB" in text
+    assert re.search(r"\| LLH \| 0.0\d+ \| 0.1\d+ \| sym4 \| 8 \|", text)
+    assert "leads its best rival, the stock wavelet sym4, by 1.25 dB" in text
     assert "$" not in text
     assert repr(BASES["haar"]) == "<Basis: 3 bands, 2 taps, +1.25 dB beside sym4 on held-out data>"

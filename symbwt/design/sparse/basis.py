@@ -1,9 +1,11 @@
-"""A fitted tree of banks, ready to use, and how such a fit fares on data that it has not seen."""
+"""A fitted tree of banks, ready to use."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
+from itertools import repeat
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -19,59 +21,12 @@ from symbwt.core.arrays import FloatArray, real_array
 from symbwt.core.checks import check_count
 from symbwt.core.errors import SymbwtError, brief, listed
 from symbwt.core.paths import PathLike
-from symbwt.design.sparse.cost import chance_lead
-from symbwt.design.sparse.shrinkage import noise_level, shrunk, silences
+from symbwt.design.sparse.denoise import COLOURED, Noise, denoised
+from symbwt.design.sparse.excerpts import MOST_LEVELS
+from symbwt.design.sparse.noise import FEWEST_SAMPLES
+from symbwt.design.sparse.rivals import HeldOutSnr
 
 MAX_TAPS = 40
-
-_DEEPEST = 8
-# In dB. Less is not worth leaving a stock wavelet for.
-_LEAST_LEAD = 0.1
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class HeldOutSnr:
-    """A fit to the rest of the data beside the stock wavelets, on a part that none of them saw.
-
-    Attributes
-    ----------
-    part, samples : str, int
-        Which data was held out, and how much.
-    snr : float
-        The SNR there in dB, when the share `keep` of the coefficients is kept.
-    stock, stock_snr : str, float
-        The stock wavelet of any length that is best on the rest in the dyadic tree, and its SNR.
-    shares, curves : ndarray, dict
-        The SNR at other shares, for the fit and for its rivals, by name.
-    """
-
-    part: str
-    samples: int
-    snr: float
-    stock: str
-    stock_snr: float
-    shares: FloatArray
-    curves: dict[str, FloatArray]
-
-    @property
-    def lead(self) -> float:
-        """In dB."""
-        return self.snr - self.stock_snr
-
-    @property
-    def stock_is_as_good(self) -> bool:
-        """Whether the lead is below 0.1 dB, or no more than chance gives on so few samples."""
-        return self.lead < max(_LEAST_LEAD, chance_lead(self.samples))
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the SNR against the share kept, and return the axes."""
-        return export.plot_held_out(self, ax)
-
-    def _repr_markdown_(self) -> str:
-        return export.held_out_markdown(self)
-
-    def __repr__(self) -> str:
-        return f"<HeldOutSnr: {self.snr:.2f} dB, {self.lead:+z.2f} dB beside {self.stock}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -94,7 +49,9 @@ class Basis:
     source : str
         What it was fitted to.
     levels, keep
-        The arguments of `fit`.
+        The arguments of `fit`, with the depth that it chose if it was left to.
+    sample_rate : float or None
+        In Hz, as given or as read from the files.
     """
 
     angles: dict[str, FloatArray]
@@ -104,6 +61,7 @@ class Basis:
     source: str
     levels: int
     keep: float
+    sample_rate: float | None = None
 
     @property
     def bank(self) -> FilterBank:
@@ -135,20 +93,51 @@ class Basis:
     def _packets(self) -> PacketTransform:
         return PacketTransform(self.banks)
 
-    def transform(self, samples: ArrayLike) -> dict[str, Samples]:
-        """The bands of a signal of any length, with as many coefficients as it has samples.
+    @cached_property
+    def frequencies(self) -> dict[str, tuple[float, float]]:
+        """Where each band's response is within 3 dB of its peak, on either side of that peak.
 
-        The map is orthogonal, and its ends do not wrap. float32 stays float32.
+        They are in Hz, or without a `sample_rate` in cycles a sample. A fitted bank need not split
+        its band in the middle, so neighbours may overlap.
         """
-        return self._packets.analyse(_signal(samples, "samples"))
+        grid, edges = self._packets.frequencies * (self.sample_rate or 1), {}
+        for path, share in self._packets.responses():
+            peak = share.argmax()
+            outside = np.r_[-1, np.flatnonzero(share < share[peak] * (0.5 - 1e-9)), len(share)]
+            above = np.searchsorted(outside, peak)
+            edges[path] = float(grid[outside[above - 1] + 1]), float(grid[outside[above] - 1])
+        return edges
 
-    def inverse(self, bands: Mapping[str, ArrayLike]) -> Samples:
-        """The signal that has these bands."""
+    def transform(self, samples: ArrayLike, axis: int = -1) -> dict[str, Samples]:
+        """The bands of signals of any length, with as many coefficients as they have samples.
+
+        The signals run along `axis`, and any other axes are a batch. The map is orthogonal, and its
+        ends do not wrap. float32 stays float32.
+        """
+        columns, batch = _columns(samples, axis, "samples")
+        bands = self._packets.analyse(columns)
+        if not batch:  # one short signal is quick enough for the reshaping to count
+            return bands
+        return {path: _restored(band, batch, axis) for path, band in bands.items()}
+
+    def inverse(self, bands: Mapping[str, ArrayLike], axis: int = -1) -> Samples:
+        """The signals that have these bands along `axis`."""
         if not isinstance(bands, Mapping) or set(bands) != set(self.bands):
             raise SymbwtError(
                 f"bands must be the dict that transform returns, with keys {listed(self.bands)}"
             )
-        leaves = {path: _signal(bands[path], f"band {path}", True) for path in self.bands}
+        if missing := [path for path in self.bands if bands[path] is None]:
+            # The other bands do not settle the signal's length, so the zeros cannot be supplied.
+            raise SymbwtError(
+                f"band {listed(missing)} is None; to leave a band out, give np.zeros_like(band)"
+            )
+        found = {path: _columns(bands[path], axis, f"band {path}", True) for path in self.bands}
+        leaves, batch = {path: band for path, (band, _) in found.items()}, found[self.bands[0]][1]
+        if wrong := [path for path, (_, shape) in found.items() if shape != batch]:
+            raise SymbwtError(
+                f"the bands {listed(wrong)} differ from {self.bands[0]} in shape, and not only "
+                f"along axis {axis}; give the axis that transform was given"
+            )
         total = sum(map(len, leaves.values()))
         lengths = self._packets.lengths(max(total, 1))
         if wrong := [path for path, band in leaves.items() if len(band) != lengths[path]]:
@@ -156,29 +145,31 @@ class Basis:
                 f"the lengths of the bands {listed(wrong)} fit no signal of {total} samples; "
                 "set coefficients to zero rather than removing them"
             )
-        return self._packets.synthesise(leaves)
+        return _restored(self._packets.synthesise(leaves), batch, axis)
 
-    def denoise(self, samples: ArrayLike, noise: float | None = None) -> FloatArray:
-        """The signal with white noise of standard deviation `noise` taken out.
+    def denoise(
+        self, samples: ArrayLike, noise: ArrayLike | str | None = None, axis: int = -1
+    ) -> FloatArray:
+        """The signals along `axis` with their noise taken out, each on its own.
 
-        By default the noise is estimated from the quietest bands, which overestimates it where
-        the signal fills every band. Each band is then shrunk by the rule of least estimated error.
+        Parameters
+        ----------
+        noise
+            A number is the standard deviation of white noise, and None estimates that from the
+            quietest bands. Either warns if the data says that the noise is not white. An array is
+            a recording of the noise alone, of any colour and at least 256 samples: one for all the
+            signals, or one for each. "coloured" estimates a level for each band from the signal.
+
+        Notes
+        -----
+        Each coefficient is shrunk by what its neighbours hold, and 16 shifts are averaged. An
+        estimate is too high where a steady signal fills the spectrum, so a recording is safest.
         A constant stretch, such as padding or a dropout, has no noise and is left as it is.
         """
-        if noise is not None and not (isinstance(noise, Real) and 0 <= noise < np.inf):
-            raise SymbwtError(f"noise must be a standard deviation, 0 or more, not {brief(noise)}")
-        signal = _signal(samples, "samples").astype(float)
-        is_silent, grid = silences(signal), 1 << self.levels
-        # Only whole blocks are cut out, so that the rest stays on the grid that it was fitted on.
-        has_noise = np.logical_or.reduceat(~is_silent, np.arange(0, len(signal), grid))
-        is_taken = has_noise.repeat(grid)[: len(signal)]
-        noisy = signal[is_taken]
-        mean = noisy.mean()
-        bands = self._packets.analyse(noisy - mean)
-        level = noise_level(bands.values()) if noise is None else float(noise)
-        cleaned = {path: shrunk(band, level) for path, band in bands.items()}
-        signal[~is_silent] = self._packets.synthesise(cleaned)[~is_silent[is_taken]] + mean
-        return signal
+        columns, batch = _columns(samples, axis, "samples")
+        signals = columns.reshape(len(columns), -1).T
+        cleaned = denoised(self._packets, signals, _noises(noise, axis, batch))
+        return np.asarray(_restored(cleaned.T, batch, axis))
 
     def save(self, path: PathLike) -> None:
         """Write the basis as JSON, which `load` reads back exactly."""
@@ -187,8 +178,8 @@ class Basis:
     def export(self, folder: PathLike, *, figures: bool = True) -> list[Path]:
         """Write what ``symbwt fit --out`` writes, and return the paths.
 
-        That is the JSON, a Python and a MATLAB file that apply the basis without symbwt, and
-        unless ``figures=False`` the figure of `plot`.
+        That is the JSON, Python, MATLAB and C that apply the basis without symbwt, and unless
+        ``figures=False`` the figure of `plot`.
         """
         return export.export_basis(self, folder, figures)
 
@@ -209,24 +200,63 @@ class Basis:
         return hash((frozenset(self.angles), self.source))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_packets"}
+        return {
+            name: value for name, value in vars(self).items() if name in self.__dataclass_fields__
+        }
 
     def __repr__(self) -> str:
-        return (
-            f"<Basis: {len(self.bands)} bands, {self.taps} taps, "
-            f"{self.held_out.lead:+z.2f} dB beside {self.held_out.stock} on held-out data>"
-        )
+        size = f"{len(self.bands)} bands, {self.taps} taps"
+        return f"<Basis: {export.standing(self.held_out, size)}>"
 
 
 def check_levels(levels: object) -> int:
-    return check_count("levels", levels, 1, _DEEPEST)
+    return check_count("levels", levels, 1, MOST_LEVELS)
 
 
-def _signal(values: ArrayLike, name: str, may_be_empty: bool = False) -> Samples:
+def _columns(
+    values: ArrayLike, axis: int, name: str, may_be_empty: bool = False
+) -> tuple[Samples, tuple[int, ...]]:
+    """One signal, or a batch with one in each column; and the shape of the batch."""
     array = real_array(values, name)
-    if array.ndim != 1 or not (array.size or may_be_empty):
+    if not array.ndim:
+        raise SymbwtError(f"{name} must be a signal or an array of them, not one number")
+    if not isinstance(axis, Integral) or not -array.ndim <= axis < array.ndim:
         raise SymbwtError(
-            f"{name} must be one signal (1-D), not of shape {array.shape}; "
-            "take the channels one at a time"
+            f"axis must be a whole number from {-array.ndim} to {array.ndim - 1} for {name} of "
+            f"shape {array.shape}, not {brief(axis)}"
         )
-    return as_samples(array, name, may_be_empty)
+    moved = np.moveaxis(array, axis, 0)
+    batch = moved.shape[1:]
+    if not math.prod(batch) or not (len(moved) or may_be_empty):
+        raise SymbwtError(f"{name} must hold at least one signal, not be of shape {array.shape}")
+    columns = moved.reshape(len(moved), math.prod(batch)) if batch else moved
+    return as_samples(columns, name, may_be_empty), batch
+
+
+def _restored(columns: Samples, batch: tuple[int, ...], axis: int) -> Samples:
+    return np.moveaxis(columns.reshape(len(columns), *batch), 0, axis)
+
+
+def _noises(noise: Any, axis: int, batch: tuple[int, ...]) -> Iterable[Noise]:
+    """What is known of the noise, for each signal of the batch in turn."""
+    if noise is None or (isinstance(noise, str) and noise in COLOURED):
+        return repeat(noise)
+    if isinstance(noise, str) or not (array := real_array(noise, "noise")).ndim:
+        if isinstance(noise, str) or not 0 <= array < np.inf:
+            raise SymbwtError(
+                "noise must be a standard deviation (0 or more), a recording of the noise alone "
+                f"or 'coloured', not {brief(noise)}"
+            )
+        return repeat(float(array))
+    columns, shape = _columns(array, axis if array.ndim == len(batch) + 1 else -1, "noise", True)
+    if shape not in ((), batch):
+        raise SymbwtError(
+            f"noise of shape {array.shape} fits neither all the signals nor each; give one "
+            f"recording (1-D), or an array that differs from the samples only along axis {axis}"
+        )
+    if len(columns) < FEWEST_SAMPLES:
+        raise SymbwtError(
+            f"the recording of the noise is too short ({len(columns)} samples) to show its "
+            f"spectrum; give at least {FEWEST_SAMPLES}, or its standard deviation as one number"
+        )
+    return columns.T.astype(float) if shape else repeat(columns.astype(float))

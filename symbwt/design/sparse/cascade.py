@@ -1,6 +1,7 @@
 """One bank at every node of a fixed tree, on signals or images: its bands, and its descent.
 
-`design` and the codec both design through this, each under its own cost.
+The cost is a sum over the final bands. One pass down the tree gives the bands, and one pass back up
+gives the gradient, as in backpropagation. `design` and the codec each bring their own cost.
 """
 
 from collections.abc import Callable, Iterator
@@ -56,16 +57,16 @@ class Cascade:
         """The cost of the final bands, and its gradient in the taps."""
         total, slope, below = 0.0, np.zeros_like(lowpass), None
         for stages, parents in reversed([*self._walk(stack, lowpass)]):
-            value, pull = cost(stages[-1].bands[parents:])
+            value, upstream = cost(stages[-1].bands[parents:])
             total += value
             if parents:
-                lows = below[0].line_slope(below[1]) if below else np.zeros_like(pull[:1])
-                pull = np.concatenate([lows, pull])
+                lows = below[0].input_gradient(below[1]) if below else np.zeros_like(upstream[:1])
+                upstream = np.concatenate([lows, upstream])
             if self.separable:
-                slope += stages[1].tap_slope(pull).sum(axis=0)
-                pull = np.ascontiguousarray(stages[1].line_slope(pull).mT)
-            slope += stages[0].tap_slope(pull).sum(axis=0)
-            below = stages[0], pull
+                slope += stages[1].tap_gradient(upstream).sum(axis=0)
+                upstream = np.ascontiguousarray(stages[1].input_gradient(upstream).mT)
+            slope += stages[0].tap_gradient(upstream).sum(axis=0)
+            below = stages[0], upstream
         return total, slope
 
     def objective(self, stack: Samples, cost: Cost) -> Objective:

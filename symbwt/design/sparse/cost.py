@@ -1,7 +1,8 @@
 """How sparse coefficients are: the SNR of the largest few, and a smooth cost that stands for it.
 
 Keeping the coefficients above a threshold t leaves the least of ``error + t² × count``, which is
-``Σ min(c², t²)``. The cost rounds off that corner: in units of a knee, it is ``Σ c² / (1 + c²)``.
+``Σ min(c², t²)``. Geman and McClure's loss, ``Σ c² / (1 + c²)``, rounds off that corner, when the
+coefficients are measured in a unit near t.
 """
 
 from collections.abc import Iterable
@@ -36,7 +37,7 @@ def costs(bands: Samples) -> FloatArray:
     return np.asarray(squares.sum(axis=(1, 2)), float)
 
 
-def cost_and_pull(bands: Samples) -> tuple[float, Samples]:
+def cost_and_gradient(bands: Samples) -> tuple[float, Samples]:
     """The cost of all the bands, and its gradient."""
     squares = np.square(bands)
     damping = np.reciprocal(squares + 1)

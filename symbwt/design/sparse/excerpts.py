@@ -5,6 +5,7 @@ rule for the ends can be fitted. Short data is repeated at other shifts against 
 grid, so that the chance position of a few events cannot be fitted either.
 """
 
+import copy
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -13,10 +14,11 @@ from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from symbwt.banks.transforms.banded import Samples
-from symbwt.core.arrays import FloatArray
-from symbwt.design.sparse import tuning
+from symbwt.core.arrays import FloatArray, IntArray
+from symbwt.design.sparse import cost, tuning
 
 Item = TypeVar("Item")
 
@@ -27,9 +29,11 @@ EVERYTHING: Spans = ((0, 1),)
 SEEN: Spans = ((0, 0.75),)
 HELD_OUT: Spans = ((0.75, 1),)
 
+USUAL_LEVELS, MOST_LEVELS = 5, 10
+
 BUDGET = 1 << 17
 FRAME = 4096
-_FADE, _TILE_FADE = 256, 8
+_TILE_FADE = 8
 _GOLDEN = (math.sqrt(5) - 1) / 2
 # Recordings shorter than this are not cut up, if there are enough of them to share out.
 SHORT, _ENOUGH = 1024, 8
@@ -47,37 +51,77 @@ class Excerpt:
         (line, sample), to be taken as periodic. Each recording has as many lines, in turn.
     samples : int
         How many different samples went into it.
+    filled : float
+        The share of the lines that is not padding. A share to keep is a share of that.
     """
 
     lines: Samples
     recordings: int
     samples: int
-
-    @property
-    def copies(self) -> float:
-        return self.lines.size / self.samples
+    filled: float = 1.0
 
     @cached_property
     def energies(self) -> FloatArray:
         """Each recording's sum of squares."""
         return np.asarray(np.square(self.lines).reshape(self.recordings, -1).sum(axis=1))
 
-    def scaled(self, units: FloatArray) -> Samples:
-        """One stack of the lines in float32, each recording in its own unit."""
+    def snr(self, ranked: Samples, keep: ArrayLike) -> FloatArray:
+        """In dB for each share to keep, given the `cost.ranked_squares` of a transform of it."""
+        return cost.snr(ranked, self.energies, np.multiply(keep, self.filled))
+
+    def in_thresholds(self, ranked: Samples, keep: float) -> Samples:
+        """One stack of the lines in float32, each recording in units of its own threshold."""
+        units = cost.thresholds(ranked, keep * self.filled)
         rows = self.lines.reshape(self.recordings, -1) / units[:, None]
         return rows.astype(np.float32).reshape(1, *self.lines.shape)
 
 
-class Signals:
-    """Each recording as a few frames in order of time, at unit variance."""
+def shifts(count: int, grid: int) -> IntArray:
+    """Shifts against a transform of period `grid`, the first of which is 0.
 
-    def __init__(self, frames: list[list[FloatArray]], grid: int, names: Sequence[str]) -> None:
-        self._grid, self.names = grid, names
+    An odd step reaches every phase of every level, and the golden ratio spreads them soonest.
+    """
+    return (round(_GOLDEN * grid) | 1) * np.arange(count) % grid
+
+
+class Signals:
+    """Each recording as a few frames in order of time, at unit variance.
+
+    Attributes
+    ----------
+    levels : int
+        The depth of the tree that the excerpts are laid out for.
+    deepest : int
+        The greatest depth that the data is long enough to judge.
+    rate : float or None
+        The sampling rate in Hz, if the recordings state one and agree on it.
+    """
+
+    def __init__(
+        self,
+        frames: list[list[FloatArray]],
+        levels: int,
+        deepest: int,
+        names: Sequence[str],
+        rate: float | None,
+    ) -> None:
+        self.levels, self.deepest, self.names, self.rate = levels, deepest, names, rate
+        self._cuts = 1 << min(levels, USUAL_LEVELS)
         self._frames = [_standardised(recording) for recording in frames]
         self.has_offset = any(abs(np.hstack(one).mean()) > _OFFSET for one in self._frames)
         lengths = [sum(map(len, recording)) for recording in frames]
         self._by_recording = len(frames) >= _ENOUGH and min(lengths) < SHORT
         self.length = max(lengths)
+
+    def for_levels(self, levels: int) -> "Signals":
+        """The same data, cut at the same places, for a tree of another depth."""
+        other = copy.copy(self)
+        other.levels = levels
+        return other
+
+    @property
+    def _grid(self) -> int:
+        return 1 << self.levels
 
     @property
     def held_out_part(self) -> str:
@@ -93,14 +137,14 @@ class Signals:
             pieces = [found for one in self._frames if (found := [*self._pieces(one, spans)])]
         room = max(sum(map(self._room, found)) for found in pieces)
         copies = min(max(budget // (room * len(pieces)), 1), tuning.MOST_COPIES)
-        lines = [self._line(found, room, copies) for found in pieces]
+        lines, filled = zip(*(self._line(found, room, copies) for found in pieces), strict=True)
         samples = sum(len(piece) for found in pieces for piece in found)
-        return Excerpt(np.array(lines), len(lines), samples)
+        return Excerpt(np.array(lines), len(lines), samples, float(np.mean(filled)))
 
     def _pieces(self, frames: list[FloatArray], spans: Spans) -> Iterator[FloatArray]:
         length = sum(map(len, frames))
         # Cuts keep to the grid, unless that would leave a part with nothing.
-        grid = self._grid if length >= 16 * self._grid else 1
+        grid = self._cuts if length >= 16 * self._cuts else 1
         for span in spans:
             start, stop = (length if at == 1 else round(at * length / grid) * grid for at in span)
             for frame in frames:
@@ -111,21 +155,22 @@ class Signals:
     def _room(self, piece: FloatArray) -> int:
         return len(piece) + -len(piece) % self._grid
 
-    def _line(self, pieces: list[FloatArray], room: int, copies: int) -> FloatArray:
-        """Fill `room` with the pieces, over again if need be, and then shift copies of that."""
-        line, start = np.zeros(room), 0
+    def _line(self, pieces: list[FloatArray], room: int, copies: int) -> tuple[FloatArray, float]:
+        """Fill `room` with the pieces, over again if need be, and then shift copies of that.
+
+        Also gives the share of the line that is not padding.
+        """
+        line, start, filled = np.zeros(room), 0, 0
         for piece in itertools.cycle(pieces):
             if start == room:
                 break
             piece = piece[: room - start]
-            line[start : start + len(piece)] = _faded(piece, _FADE)
-            start += self._room(piece)
-        # An odd step reaches every phase of every level, and this one spreads them soonest.
-        step = round(_GOLDEN * self._grid) | 1
+            line[start : start + len(piece)] = _faded(piece, tuning.FADE)
+            start, filled = start + self._room(piece), filled + len(piece)
         ring = np.zeros((copies, room + self._grid * (copies > 1)))
-        for row, shift in zip(ring, step * np.arange(copies) % self._grid, strict=True):
+        for row, shift in zip(ring, shifts(copies, self._grid), strict=True):
             row[shift : shift + room] = line
-        return ring.ravel()
+        return ring.ravel(), filled / ring.shape[1]
 
 
 class Images:

@@ -1,5 +1,9 @@
 """A tree with a lattice bank at each node, on periodic lines: its bands, costs and descent.
 
+The cost is a sum over the leaves. So for fixed banks the best tree is found exactly, from the
+leaves up (Coifman and Wickerhauser's best basis), and for a fixed tree backpropagation gives the
+gradient in every bank at once. The searches alternate between the two.
+
 Nodes are numbered as in a heap: the root is 0, and node n has the low child 2n + 1 and the high
 child 2n + 2.
 """
@@ -67,6 +71,14 @@ class Packets:
     def levels(self) -> int:
         return len(self.split).bit_length() - 1
 
+    @property
+    def leaves(self) -> list[str]:
+        """The paths of the final bands, in tree order."""
+        nodes = np.flatnonzero(self.split)
+        children = np.r_[2 * nodes + 1, 2 * nodes + 2]
+        paths = map(path_of, children[~self.split[children]].tolist())
+        return sorted(paths, key=lambda path: path.replace("L", "A"))
+
     @cached_property
     def full(self) -> "Packets":
         return replace(self, split=depths(self.levels) < self.levels)
@@ -87,12 +99,20 @@ class Packets:
         return cost.ranked_squares(leaves, excerpt.recordings)
 
     def snr(self, excerpt: Excerpt, keep: ArrayLike) -> FloatArray:
-        return cost.snr(self.ranked(excerpt), excerpt.energies, keep)
+        return excerpt.snr(self.ranked(excerpt), keep)
 
-    def in_knees(self, excerpt: Excerpt, keep: float, last: bool = False) -> Samples:
+    def normalised(self, excerpt: Excerpt, keep: float, last: bool = False) -> Samples:
         """The excerpt in the units in which the cost stands for keeping this share."""
-        knee = tuning.LAST_KNEE if last else tuning.SEARCH_KNEE
-        return excerpt.scaled(knee * cost.thresholds(self.ranked(excerpt), keep))
+        scale = tuning.LAST_SCALE if last else tuning.SEARCH_SCALE
+        return excerpt.in_thresholds(self.ranked(excerpt), keep) / scale
+
+    def best_trees(self, leaf_costs: FloatArray, shallowest: int) -> dict[int, "Packets"]:
+        """These banks in their best tree of each depth, from `shallowest` to their own."""
+        sizes = {depth: (2 << depth) - 1 for depth in range(shallowest, self.levels + 1)}
+        return {
+            depth: Packets(self.lowpass[:size], reached(best_basis(leaf_costs[:size])[0]))
+            for depth, size in sizes.items()
+        }
 
     def bands_at(self, stack: Samples, depth: int) -> Samples:
         for _, level in zip(range(depth), self.full.walk(stack), strict=False):
@@ -108,37 +128,32 @@ class Packets:
             costs[level.children] = cost.costs(level.stage.bands)
         return costs
 
-    def pulls(self, stacks: Samples, depth: int) -> Iterator[tuple[_Level, float, Samples]]:
+    def backpropagate(self, stacks: Samples, depth: int) -> Iterator[tuple[_Level, float, Samples]]:
         """From the last level up: the cost of its leaves, and the gradient in all its bands."""
         below = None
         for level in reversed([*self.walk(stacks, depth)]):
-            value, pull = cost.cost_and_pull(_chosen(level.stage.bands, ~level.is_parent))
+            value, upstream = cost.cost_and_gradient(_chosen(level.stage.bands, ~level.is_parent))
             if below:
-                leaves, pull = pull, below[0].line_slope(below[1])
+                leaves, upstream = upstream, below[0].input_gradient(below[1])
                 if len(leaves):
-                    parents, pull = pull, np.empty_like(level.stage.bands)
-                    pull[~level.is_parent], pull[level.is_parent] = leaves, parents
-            yield level, value, pull
-            below = level.stage, pull
+                    parents, upstream = upstream, np.empty_like(level.stage.bands)
+                    upstream[~level.is_parent], upstream[level.is_parent] = leaves, parents
+            yield level, value, upstream
+            below = level.stage, upstream
 
 
 def _chosen(bands: Samples, mask: Mask) -> Samples:
     return bands if mask.all() else bands[mask]
 
 
-def pruned(leaf_costs: FloatArray, doubt: float = 0.0) -> tuple[Mask, FloatArray]:
-    """Whether each node is best split, and the least cost of each node's subtree.
-
-    A node departs from the dyadic tree only for a saving above ``doubt × √cost``, which is how
-    the noise in a cost grows.
-    """
+def best_basis(leaf_costs: FloatArray) -> tuple[Mask, FloatArray]:
+    """Whether each node is best split, and the least cost of each node's subtree."""
     levels = len(leaf_costs).bit_length() - 1
     split, least = np.zeros(len(leaf_costs), bool), leaf_costs.copy()
     for depth in reversed(range(levels)):
         nodes = at_depth(depth)
         both = least[2 * nodes + 1] + least[2 * nodes + 2]
-        margins = doubt * np.sqrt(both) * np.where(nodes == nodes[0], -1, 1)
-        split[nodes] = both + margins < least[nodes]
+        split[nodes] = both < least[nodes]
         least[nodes] = np.where(split[nodes], both, least[nodes])
     return split, least
 
@@ -165,8 +180,8 @@ def descend(
         return angles
     tree, start = Packets(lattice_filter(angles), split), angles[free]
     curvature = np.zeros((*tree.lowpass.shape, tree.lowpass.shape[1]))
-    for level, _, pull in tree.pulls(stacks, depth):
-        curvature[level.nodes] = level.stage.tap_curvature(pull)
+    for level, _, upstream in tree.backpropagate(stacks, depth):
+        curvature[level.nodes] = level.stage.tap_curvature(upstream)
     jacobian = lattice_jacobian(start)
     values, directions = np.linalg.eigh(jacobian.mT @ curvature[free] @ jacobian)
     axes = directions / np.sqrt(np.maximum(values, 0) + tuning.DAMPING * stacks.size)[:, None]
@@ -177,9 +192,9 @@ def descend(
     def objective(point: FloatArray) -> tuple[float, FloatArray]:
         tree.lowpass[free], pullback = lattice_pullback(moved(point))
         total, slopes = 0.0, np.zeros_like(tree.lowpass)
-        for level, value, pull in tree.pulls(stacks, depth):
+        for level, value, upstream in tree.backpropagate(stacks, depth):
             total += value
-            slopes[level.nodes] = level.stage.tap_slope(pull)
+            slopes[level.nodes] = level.stage.tap_gradient(upstream)
         return total, (pullback(slopes[free])[:, None] @ axes).ravel()
 
     options = {"maxfun": steps, "ftol": 1e-6, "maxcor": 15}

@@ -10,7 +10,15 @@ from numpy.typing import NDArray
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError, listed, warn
 from symbwt.data.recording import Recording
-from symbwt.design.sparse.excerpts import BUDGET, FRAME, SHORT, Images, Signals
+from symbwt.design.sparse.excerpts import (
+    BUDGET,
+    FRAME,
+    MOST_LEVELS,
+    SHORT,
+    USUAL_LEVELS,
+    Images,
+    Signals,
+)
 
 Item = TypeVar("Item")
 
@@ -20,8 +28,9 @@ _FEWEST_FRAMES, _FEWEST_SAMPLES = 4, 32
 _PIXELS, _TILE = 1 << 18, 128
 
 
-def sampled_signals(data: Iterable[Recording], grid: int) -> Signals:
-    """`grid` is the transform's period. `data` is gone through twice."""
+def sampled_signals(data: Iterable[Recording], levels: int | None) -> Signals:
+    """For a tree of this depth, or of one that is still to be chosen. Reads `data` twice."""
+    rates = set()
 
     def check(recording: Recording) -> None:
         if len(recording.shape) > 1:
@@ -29,17 +38,31 @@ def sampled_signals(data: Iterable[Recording], grid: int) -> Signals:
                 f"{recording.name}: is an image, and fit is for signals; use design with "
                 "objective='sparsity', or give channels as a list of 1-D arrays or with --layout"
             )
+        rates.add(recording.rate)
 
     names, shapes = _varying(data, check)
     lengths = [shape[0] for shape in shapes.values()]
+    # The cuts and the fades hide what lasts longer than a frame, and a deep tree is there for that.
+    frame = FRAME if levels and 16 << levels <= FRAME else 2 * FRAME
+    if levels is None:
+        levels = max(min(USUAL_LEVELS, _log2(sum(lengths) // 4), _log2(min(lengths))), 1)
+    grid = 1 << levels
     if sum(lengths) < (least := max(4 * grid, _FEWEST_SAMPLES)):
         raise _too_few(listed(names, 3), sum(lengths), least, sum(lengths) >= _FEWEST_SAMPLES)
     for name, length in zip(names, lengths, strict=True):
         if length < grid:
             raise _too_few(name, length, grid, True)
-    chosen = _spread([*shapes], max(_MOST_RECORDINGS, BUDGET // max(lengths)))
-    frames = [_frames(one, BUDGET // len(chosen), grid) for one in _picked(data, chosen)]
-    return Signals(frames, grid, names)
+    most = min(_MOST_RECORDINGS, BUDGET // (_FEWEST_FRAMES * grid))
+    chosen = _spread([*shapes], max(most, BUDGET // max(lengths)))
+    frames = [_frames(one, BUDGET // len(chosen), frame, grid) for one in _picked(data, chosen)]
+    pieces = [len(piece) for recording in frames for piece in recording]
+    deepest = min(map(_log2, (sum(pieces) // 16, max(pieces) // 4, min(lengths))))
+    rate = rates.pop() if len(rates) == 1 else None
+    return Signals(frames, levels, max(min(deepest, MOST_LEVELS), levels), names, rate)
+
+
+def _log2(count: int) -> int:
+    return count.bit_length() - 1
 
 
 def sampled_images(data: Iterable[Recording], grid: int, axis: str) -> Images:
@@ -110,14 +133,15 @@ def _picked(data: Iterable[Recording], positions: Sequence[int]) -> Iterator[Rec
     return (recording for position, recording in enumerate(data) if position in wanted)
 
 
-def _frames(recording: Recording, most: int, grid: int) -> list[FloatArray]:
+def _frames(recording: Recording, most: int, frame: int, grid: int) -> list[FloatArray]:
     """A signal without its constant ends; or of a long one, evenly spread frames that vary."""
     stored = recording.stored
     if len(stored) <= most:
+        cuts = min(grid, 1 << USUAL_LEVELS)
         changes = np.flatnonzero(stored[1:] != stored[:-1])
-        start, stop = changes[0] // grid * grid, changes[-1] + 2
+        start, stop = changes[0] // cuts * cuts, changes[-1] + 2
         return [recording[start:stop] if stop - start >= SHORT else recording[:]]
-    length = min(FRAME, most // _FEWEST_FRAMES) // grid * grid
+    length = min(frame, most // _FEWEST_FRAMES) // grid * grid
 
     def varies(start: int) -> bool:  # with one sample more, so that no step between two is missed
         return _varies(stored[start : start + length + 1])

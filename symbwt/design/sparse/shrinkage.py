@@ -1,71 +1,70 @@
-"""Taking white noise out of the bands of an orthogonal transform."""
+"""Taking noise of a known level out of the bands of an orthogonal transform.
 
-from collections.abc import Iterable
-from itertools import compress
+A coefficient whose neighbours have the mean square P, in variances of the noise, is mostly noise
+unless P is well above 1. The local Wiener gain, max(0, 1 - 1/P), says by how much. Few neighbours
+suit clicks and many suit tones, so each band mixes the gains of several widths. Stein's unbiased
+estimate of the squared error needs no clean signal and is quadratic in the mix, so the best mix
+is a small problem of least squares (Blu and Luisier's SURE-LET).
+
+The result depends on where events fall on the transform's grid. Averaging over shifts of the
+signal removes that (Coifman and Donoho's cycle spinning).
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from symbwt.banks.transforms.banded import Samples
+from symbwt.banks.transforms.packet import PacketTransform
+from symbwt.core.arrays import FloatArray
+from symbwt.design.sparse import tuning
+from symbwt.design.sparse.excerpts import shifts
 
-# The median magnitude of a standard normal variable.
-_MEDIAN = 0.6744897501960817
-# Two and a half times the relative standard error of that median, for one sample.
-_SPREAD = 2.9
-# In variances of the noise: the squared magnitude over which "small" gives way to "large".
-_WIDTH = 12
-# A shorter constant run may be chance, and less between two runs may be one clean event.
-_LEAST_SILENCE, _LEAST_NOISY = 32, 256
-
-
-def silences(signal: Samples) -> NDArray[np.bool_]:
-    """Which samples lie in constant stretches, such as padding or dropouts, that hide the noise."""
-    is_silent = _run_lengths(signal) >= _LEAST_SILENCE
-    return is_silent & np.any(~is_silent & (_run_lengths(is_silent) >= _LEAST_NOISY))
+# Shifts are transformed together, as far as they fit in this many samples.
+_BATCH_SAMPLES = 1 << 21
+# As a share of the signal's peak: noise below this is rounding.
+_FAINTEST = 1e-13
 
 
-def _run_lengths(values: np.ndarray) -> np.ndarray:
-    """For each value, how many equal ones in a row it is among."""
-    lengths = np.diff(np.flatnonzero(np.r_[True, values[1:] != values[:-1], True]))
-    return np.repeat(lengths, lengths)
+def cycle_spun(tree: PacketTransform, signal: FloatArray, noise: Mapping[str, float]) -> FloatArray:
+    """The signal, whose peak is about 1, without noise of these deviations in its bands."""
+    length = len(signal)
+    # More than this would repeat the noise, which then looks like a signal.
+    room = min(1 << tree.depth, 1 << max(length // 4, 1).bit_length() - 1)
+    padded, total = np.pad(signal, room, "reflect"), np.zeros(length)
+    offsets = shifts(min(tuning.SHIFTS, room), room)
+    together = max(_BATCH_SAMPLES // length, 1)
+    for group in np.split(offsets, range(together, len(offsets), together)):
+        bands = tree.analyse(np.column_stack([padded[room - k :][: length + room] for k in group]))
+        for path, band in bands.items():
+            if noise[path] > _FAINTEST and band.size:
+                bands[path] = noise[path] * shrunk(band / noise[path])
+        for shift, column in zip(group, tree.synthesise(bands).T, strict=True):
+            total += column[shift : shift + length]
+    return total / len(offsets)
 
 
-def noise_level(bands: Iterable[Samples]) -> float:
-    """The standard deviation of the noise, from the median magnitude in the quietest bands.
+def shrunk(band: Samples) -> Samples:
+    """A band (coefficient, shift) without its noise, whose variance is 1."""
+    from scipy.ndimage import uniform_filter1d
+    from scipy.optimize import nnls
 
-    The noise is as strong in every band, and a signal only adds to it. The quietest of many is too
-    quiet by chance, so all the bands that cannot be told from it are pooled.
-    """
-    magnitudes = [np.abs(band) for band in bands if band.size]
-    medians = np.array([np.median(band) for band in magnitudes])
-    margins = np.exp(_SPREAD / np.sqrt([band.size for band in magnitudes]))
-    is_quiet = medians / margins <= np.min(medians * margins)
-    return float(np.median(np.concatenate([*compress(magnitudes, is_quiet)]))) / _MEDIAN
-
-
-def shrunk(band: Samples, noise: float) -> Samples:
-    """The band with one gain for its small coefficients and another for its large ones.
-
-    The two gains minimise Stein's unbiased estimate of the squared error, which is quadratic in
-    them.
-    """
-    if noise == 0 or not band.size:
-        return band
-    with np.errstate(over="ignore"):
-        values = np.clip(band / noise, -1e100, 1e100)
-    squares = values**2
-    small = np.exp(-squares / _WIDTH)
-    parts = values * np.array([small, 1 - small])
-    slope = np.sum(small * (1 - 2 * squares / _WIDTH))
-    gram, wanted = parts @ parts.T, parts @ values - [slope, band.size - slope]
-    # The least of a convex quadratic on the unit square is inside it or on an edge.
-    gram += 1e-9 * np.diag(1 + gram.diagonal())
-    trials = [np.linalg.solve(gram, wanted)]
-    for edge in (0, 1):
-        free = (wanted - edge * gram[0, 1]) / gram.diagonal()
-        trials += [np.array([edge, free[1]]), np.array([free[0], edge])]
-    best = np.array([0, 1])  # risks are measured from here, so that large terms cancel exactly
-    pull = wanted - gram @ best
-    steps = np.clip(trials, 0, 1) - best
-    for_small, for_large = best + min(steps, key=lambda step: step @ (gram @ step - 2 * pull))
-    return np.asarray(band * (for_small * small + for_large * (1 - small)))
+    squares, widths = band**2, [width for width in tuning.WIDTHS if width < len(band)]
+    # What each gain takes away, and the sum of that part's derivatives in its own coefficients.
+    removed, divergences = np.empty((len(widths) + 1, band.size)), np.empty(len(widths) + 1)
+    for at, width in enumerate([*widths, len(band)]):
+        power = uniform_filter1d(squares, width, axis=0) if at < len(widths) else squares.mean(0)
+        # Noise alone often exceeds 1 in a few neighbours, so they have to show more.
+        threshold = 1 + tuning.CAUTION / np.sqrt(width)
+        # A running sum loses small values after huge ones, and they are at least this.
+        power = np.maximum(np.maximum(power, squares / width), threshold)
+        share = threshold / power
+        removed[at] = (share * band).ravel()
+        divergences[at] = np.sum(share * (1 - (share < 1) * 2 * squares / (width * power)))
+    # Stein's risk of a mix is |mix · removed|² - 2 mix · divergences, plus a constant. A ridge
+    # settles the mix where several gains are alike.
+    gram = removed @ removed.T
+    root = np.linalg.cholesky(gram + 1e-6 * np.diag(gram.diagonal() + 1e-12))
+    mix = nnls(root.T, np.linalg.solve(root, divergences))[0]
+    taken = (mix @ removed).reshape(band.shape)
+    return np.asarray(band - np.clip(taken, np.minimum(band, 0), np.maximum(band, 0)))

@@ -20,7 +20,8 @@ _BLOCK = 32
 class Split:
     """Stacks of lines (stack, line, sample), each under its own analysis low-pass filter.
 
-    `lowpass` is (stack, tap), or has one row for all. A `pull` is a gradient in the bands.
+    `lowpass` is (stack, tap), or has one row for all. `upstream` is the cost's gradient in the
+    bands, as in backpropagation.
 
     Attributes
     ----------
@@ -39,30 +40,32 @@ class Split:
         products = self._windows @ self._rows.take(_taps_forward(self._taps, block), axis=2)
         self.bands: Samples = products.reshape(2 * count, lines, length // 2)
 
-    def tap_slope(self, pull: Samples) -> FloatArray:
+    def tap_gradient(self, upstream: Samples) -> FloatArray:
         """The gradient in each stack's filter."""
         count, half = len(self._stacks), self._block // 2
-        products = (self._windows.mT @ pull.reshape(count, 2, -1, half)).reshape(count, 2, -1)
+        products = (self._windows.mT @ upstream.reshape(count, 2, -1, half)).reshape(count, 2, -1)
         slopes = products.take(_places(self._taps, half), axis=2).sum(axis=-1, dtype=float)
         # The transpose of the alternating flip is its negative.
         slope: FloatArray = (slopes[:, 0] - highpass(slopes[:, 1]))[:, ::-1]
         return slope
 
-    def line_slope(self, pull: Samples) -> Samples:
+    def input_gradient(self, upstream: Samples) -> Samples:
         """The gradient in the lines."""
         count, lines, _ = self._stacks.shape
-        windows = _windows(pull, self._block // 2, self._taps // 4)
+        windows = _windows(upstream, self._block // 2, self._taps // 4)
         both = np.moveaxis(windows.reshape(count, 2, *windows.shape[1:]), 1, -2)
         rows = self._rows.reshape(len(self._rows), -1)
         matrices = rows.take(_taps_backward(self._taps, self._block), axis=1)
         products: Samples = both.reshape(count, -1, matrices.shape[1]) @ matrices
         return products.reshape(count, lines, -1)
 
-    def tap_curvature(self, pull: Samples) -> FloatArray:
-        """A stand-in for each filter's Hessian: the Gram matrix of the terms of `tap_slope`."""
+    def tap_curvature(self, upstream: Samples) -> FloatArray:
+        """A stand-in for each filter's Hessian: the Gram matrix of the terms of `tap_gradient`."""
         windows = self._input_windows(2)[:, 0].astype(float)
-        pulls = pull.reshape(len(windows), 2, -1, 1)
-        low, high = (terms.mT @ terms for terms in (windows * pulls[:, band] for band in (0, 1)))
+        upstreams = upstream.reshape(len(windows), 2, -1, 1)
+        low, high = (
+            terms.mT @ terms for terms in (windows * upstreams[:, band] for band in (0, 1))
+        )
         curvature: FloatArray = (low + highpass(highpass(high).mT))[:, ::-1, ::-1]
         return curvature
 

@@ -1,4 +1,4 @@
-"""Stock wavelets as starts and as fallbacks for a fit."""
+"""Stock wavelets as starts, as fallbacks and as rivals for a fit."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -6,8 +6,11 @@ from functools import cache
 import numpy as np
 
 from symbwt.banks.lattice import lattice_angles
+from symbwt.banks.transforms.banded import Samples
 from symbwt.core.arrays import FloatArray
 from symbwt.design.gain.stock_rivals import Rival
+from symbwt.design.sparse import cost
+from symbwt.design.sparse.split import Split
 
 # The length of coif17, the longest.
 ANY_LENGTH = 102
@@ -28,6 +31,15 @@ def applied_name(rival: Rival) -> str:
     return name if backwards or name == "haar" else f"{name} reversed"
 
 
-def best_of(field: Sequence[Rival], snr: Callable[[Rival], float]) -> Rival:
+def leaf_costs(rival: Rival, stack: Samples, levels: int) -> FloatArray:
+    """As `Packets.leaf_costs`, which is slower because it has a filter for each node."""
+    costs = [np.array([np.inf])]
+    for _ in range(levels):
+        stack = Split(stack, rival.lowpass[None]).bands
+        costs.append(cost.costs(stack))
+    return np.concatenate(costs)
+
+
+def best_of(choices: Sequence[Rival], snr: Callable[[Rival], float]) -> Rival:
     """Ties go to the first, and so to the shortest."""
-    return max(field, key=lambda rival: round(snr(rival), 6))
+    return max(choices, key=lambda rival: round(snr(rival), 6))

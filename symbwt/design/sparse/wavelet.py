@@ -1,6 +1,11 @@
-"""The objective "sparsity" of `design`: the one bank under which the fewest coefficients matter."""
+"""The objective "sparsity" of `design`: the one bank under which the fewest coefficients matter.
+
+The cost of `cost.py` has many local minima in the lattice angles. So the search descends a little
+from the stock wavelets and from many random banks, and follows only the best few to the end.
+"""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +29,7 @@ from symbwt.design.sparse.excerpts import (
     Images,
     Signals,
 )
+from symbwt.design.sparse.judge import Judge
 from symbwt.design.sparse.sampling import sampled_images, sampled_signals
 from symbwt.design.sparse.stock import angles_of, best_of
 from symbwt.design.survey import Survey
@@ -48,13 +54,14 @@ class _Problem:
         return cost.ranked_squares(leaves, excerpt.recordings)
 
     def snr(self, lowpass: FloatArray, excerpt: Excerpt) -> float:
-        return float(cost.snr(self.ranked(lowpass, excerpt), excerpt.energies, self.keep))
+        return float(excerpt.snr(self.ranked(lowpass, excerpt), self.keep))
 
-    def lead(self, lowpass: FloatArray, rival: FloatArray, parts: list[Excerpt]) -> float:
-        return float(np.mean([self.snr(lowpass, part) - self.snr(rival, part) for part in parts]))
+    def lead(self, lowpass: FloatArray, rival: FloatArray, judge: Judge) -> float:
+        ours, theirs = (judge.scores(partial(self.snr, taps)) for taps in (lowpass, rival))
+        return float(np.mean(ours - theirs))
 
     def in_thresholds(self, lowpass: FloatArray, excerpt: Excerpt) -> Samples:
-        return excerpt.scaled(cost.thresholds(self.ranked(lowpass, excerpt), self.keep))
+        return excerpt.in_thresholds(self.ranked(lowpass, excerpt), self.keep)
 
     def best_stock(self, excerpt: Excerpt) -> Rival:
         return best_of(rivals(self.taps, self.moments), lambda r: self.snr(r.lowpass, excerpt))
@@ -65,8 +72,8 @@ class _Problem:
         if 2 * self.moments == self.taps:  # nothing can move
             return start
         constraint = VanishingMoments(self.taps, self.moments)
-        stack = self.in_thresholds(stock.lowpass, excerpt) / tuning.SEARCH_KNEE
-        objective = self.cascade.objective(stack, cost.cost_and_pull)
+        stack = self.in_thresholds(stock.lowpass, excerpt) / tuning.SEARCH_SCALE
+        objective = self.cascade.objective(stack, cost.cost_and_gradient)
         random = np.random.default_rng(0).uniform(0, np.pi, (_RANDOM_TRIES, len(start)))
         random = constraint(random)[0]
         costs = [
@@ -79,8 +86,8 @@ class _Problem:
             objective, constraint, np.vstack([*starts, random[np.argsort(costs)[:_RANDOM_STARTS]]])
         ).advance(_FIRST_STEPS, _TOLERANCE)
         finalists = ascents.points[np.argsort(-ascents.values)[:_FINALISTS]]
-        stack = self.in_thresholds(lattice_filter(finalists[0]), excerpt) / tuning.LAST_KNEE
-        objective = self.cascade.objective(stack, cost.cost_and_pull)
+        stack = self.in_thresholds(lattice_filter(finalists[0]), excerpt) / tuning.LAST_SCALE
+        objective = self.cascade.objective(stack, cost.cost_and_gradient)
         metrics = inverse_curvature(objective, constraint, finalists)
         ascents = Ascents(objective, constraint, finalists, metrics)
         ends = ascents.advance(_LAST_STEPS, _TOLERANCE).points[np.isfinite(ascents.values)]
@@ -101,21 +108,21 @@ def sparsest_bank(found: Survey, request: Request) -> Choice:
     data = (
         sampled_images(found.data, tree.size, found.axis)
         if found.has_images
-        else sampled_signals(found.data, tree.size)
+        else sampled_signals(found.data, tree.levels)
     )
     with task("Designing for sparsity", 2) as work:
-        held_out, held_out_lead, doubt = _trial(problem, data)
+        held_out, held_out_lead, chance = _trial(problem, data)
         work.done = 1
-        plain, shifted = data.excerpt(EVERYTHING), data.excerpt(EVERYTHING, BUDGET)
-        stock = problem.best_stock(plain)
-        angles = problem.search(stock, shifted)
-    lead = problem.lead(lattice_filter(angles), stock.lowpass, [plain, shifted])
-    is_ample = plain.samples >= tuning.AMPLE * tree.taps and lead > cost.chance_lead(plain.samples)
-    if lead <= 0 or not (is_ample or held_out_lead > doubt):
+        whole = Judge.of(data, EVERYTHING)
+        stock = problem.best_stock(whole.plain)
+        angles = problem.search(stock, whole.shifted)
+    lead = problem.lead(lattice_filter(angles), stock.lowpass, whole)
+    is_ample = whole.plain.samples >= tuning.AMPLE * tree.taps and lead > whole.chance
+    if lead <= 0 or not (is_ample or held_out_lead > chance):
         angles = VanishingMoments(tree.taps, request.moments).settled(angles_of(stock, tree.taps))
         reason = f"{stock.name}, since no bank that was found clearly beats it on held-out data"
         return Choice(angles, False, reason, held_out)
-    if -held_out_lead > _MATERIAL_LOSS + doubt:
+    if -held_out_lead > _MATERIAL_LOSS + chance:
         warn(
             f"{found.source}: on {held_out.part}, a bank designed on the rest loses "
             f"{-held_out_lead:.2f} dB to {held_out.stock}, so the data changes; "
@@ -128,10 +135,7 @@ def _trial(problem: _Problem, data: Signals | Images) -> tuple[HeldOut, float, f
     """Design without the held-out part. Also gives the lead there, and what chance could give."""
     stock = problem.best_stock(data.excerpt(SEEN))
     lowpass = lattice_filter(problem.search(stock, data.excerpt(SEEN, BUDGET // 2)))
-    plain, shifted = data.excerpt(HELD_OUT), data.excerpt(HELD_OUT, BUDGET)
-    gain, stock_gain = (10 ** (problem.snr(h, plain) / 10) for h in (lowpass, stock.lowpass))
-    return (
-        HeldOut(data.held_out_part, gain, stock.name, stock_gain),
-        problem.lead(lowpass, stock.lowpass, [plain, shifted]),
-        cost.chance_lead(plain.samples),
-    )
+    judge = Judge.of(data, HELD_OUT)
+    gain, stock_gain = (10 ** (problem.snr(h, judge.plain) / 10) for h in (lowpass, stock.lowpass))
+    trial = HeldOut(data.held_out_part, gain, stock.name, stock_gain)
+    return trial, problem.lead(lowpass, stock.lowpass, judge), judge.chance

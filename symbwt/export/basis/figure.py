@@ -1,6 +1,7 @@
 """A fitted basis in pictures: its tree over the data's spectrum, and its SNR beside the rivals'."""
 
 import itertools
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,15 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from symbwt.banks.lattice import highpass
-from symbwt.core.arrays import FloatArray
+from symbwt.banks.transforms.packet import PacketTransform
 from symbwt.core.errors import SymbwtError
-from symbwt.design.sparse.basis import Basis, HeldOutSnr
+from symbwt.design.sparse.basis import Basis
+from symbwt.design.sparse.rivals import HeldOutSnr
+from symbwt.export.basis.text import outcome
 from symbwt.export.report import style
 
 _HEIGHT_INCHES = 5.4
-# In cycles a sample, halfway between the edges that any band can have.
-_FREQUENCIES = (np.arange(1024) + 0.5) / 2048
 
 
 def plot_basis(basis: Basis, ax: Any) -> Any:
@@ -41,7 +41,9 @@ def plot_basis(basis: Basis, ax: Any) -> Any:
 
 def plot_held_out(trial: HeldOutSnr, ax: Axes | None) -> Axes:
     with style.drawing_on(ax) as axes:
-        looks = itertools.cycle([(style.BLUE, "-"), (style.RED, "--"), (style.GREEN, ":")])
+        looks = itertools.cycle(
+            [(style.BLUE, "-"), (style.RED, "--"), (style.GREEN, ":"), (style.ORANGE, "-.")]
+        )
         for (name, curve), (colour, dashes) in zip(trial.curves.items(), looks, strict=False):
             axes.plot(100 * trial.shares, curve, dashes, color=colour, label=name.replace("$", ""))
         axes.set(xscale="log", xlabel="coefficients kept (%)", ylabel="SNR on held-out data (dB)")
@@ -49,6 +51,7 @@ def plot_held_out(trial: HeldOutSnr, ax: Axes | None) -> Axes:
         axes.set_xticks(ticks, [str(tick) for tick in ticks])
         axes.minorticks_off()
         axes.legend()
+        axes.set_title(textwrap.fill(outcome(trial).replace("$", ""), 90), fontsize="medium")
     return axes
 
 
@@ -64,15 +67,9 @@ def _draw_both(basis: Basis, upper: Axes, lower: Axes) -> None:
     plot_held_out(basis.held_out, lower).axvline(100 * basis.keep, color=style.GREY, linewidth=0.5)
 
 
-def passbands(basis: Basis) -> dict[str, FloatArray]:
-    """The share of each frequency's power that reaches each node, parents first."""
-    shares = {"": np.ones(len(_FREQUENCIES))}
-    for path, lowpass in sorted(basis.banks.items(), key=lambda bank: len(bank[0])):
-        cycles = np.outer(_FREQUENCIES * 2 ** len(path), np.arange(len(lowpass)))
-        for side, taps in zip("LH", (lowpass, highpass(lowpass)), strict=True):
-            response = np.exp(-2j * np.pi * cycles) @ taps
-            shares[path + side] = shares[path] * np.abs(response) ** 2 / 2
-    return shares
+def _size(depth: int) -> float:
+    """Deep nodes are many, and are drawn smaller."""
+    return float(0.75 ** max(depth - 4, 0))
 
 
 def _draw_tree(basis: Basis, axes: Axes) -> None:
@@ -80,34 +77,41 @@ def _draw_tree(basis: Basis, axes: Axes) -> None:
 
     A fitted bank need not split its band in the middle, so places come from the responses.
     """
-    shares, bands = passbands(basis), basis.bands
-    owners = np.argmax([shares[band] for band in bands], axis=0)
-    edges = [0, *(np.flatnonzero(np.diff(owners)) + 1), len(owners)]
-    places = {band: _FREQUENCIES[shares[band].argmax()] for band in bands}
-    runs = sorted(itertools.pairwise(edges), key=lambda run: run[1] - run[0])
-    places |= {bands[owners[start]]: _FREQUENCIES[start:stop].mean() for start, stop in runs}
+    rate, tree = basis.sample_rate or 1, PacketTransform(basis.banks)
+    frequencies = rate * tree.frequencies
+    owners, highest = np.zeros(len(frequencies), int), np.zeros(len(frequencies))
+    for number, (_, share) in enumerate(tree.responses()):
+        owners[share > highest], highest = number, np.maximum(share, highest)
+    edges = [0, *(np.flatnonzero(np.diff(owners)) + 1), len(owners) - 1]
+    places = {band: sum(ends) / 2 for band, ends in basis.frequencies.items()}
     for path in sorted(basis.angles, key=len, reverse=True):
         places[path] = (places[path + "L"] + places[path + "H"]) / 2
 
     # Across in frequency, and up as a share of the axes' height.
     mixed, floor = axes.get_xaxis_transform(), 0.58
     for start, stop in zip(edges[::2], edges[1::2], strict=False):
-        axes.axvspan(start / 2 / len(owners), stop / 2 / len(owners), 0, floor, color="0.92", lw=0)
+        axes.axvspan(frequencies[start], frequencies[stop], 0, floor, color="0.92", lw=0)
     height = {path: 0.97 - (0.97 - floor) * len(path) / basis.levels for path in basis.angles}
-    for path in [*shares][1:]:
+    for path in filter(None, places):
         across = places[path[:-1]], places[path], places[path]
         up = height[path[:-1]], height[path[:-1]], height.get(path, floor)
-        axes.plot(across, up, color=style.GREY, linewidth=0.7, transform=mixed)
+        axes.plot(
+            across, up, color=style.GREY, linewidth=0.7 * _size(len(path) - 1), transform=mixed
+        )
     keys = []
     for label, fill in (("fitted", style.BLUE), ("stock", "white")):
         paths = [path for path in basis.angles if (path in basis.stock) == (label == "stock")]
         look: dict[str, Any] = {"marker": "o", "ls": "", "color": style.BLUE, "mfc": fill}
-        axes.plot([places[p] for p in paths], [height[p] for p in paths], **look, transform=mixed)
+        for depth in set(map(len, paths)):
+            points = [(places[path], height[path]) for path in paths if len(path) == depth]
+            size = _size(depth)
+            axes.plot(*np.transpose(points), **look, ms=4 * size, mew=size, transform=mixed)
         keys += [Line2D([], [], label=f"{label} bank", **look)] * bool(paths)
     axes.legend(handles=keys, ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
 
-    axes.plot(np.linspace(0, 0.5, len(basis.spectrum)), basis.spectrum, color="black", lw=0.8)
+    axes.plot(np.linspace(0, rate / 2, len(basis.spectrum)), basis.spectrum, color="black", lw=0.8)
     lowest = 1.05 * basis.spectrum.min(initial=-10)
-    axes.set(xlim=(0, 0.5), xlabel="frequency (cycles a sample)", ylabel="power (dB)")
+    unit = "Hz" if basis.sample_rate else "cycles a sample"
+    axes.set(xlim=(0, rate / 2), xlabel=f"frequency ({unit})", ylabel="power (dB)")
     axes.set_ylim(lowest, lowest * (1 - 1.03 / floor))
     axes.set_yticks([tick for tick in axes.get_yticks() if lowest <= tick <= 0])

@@ -5,7 +5,8 @@ import pywt
 from scipy.signal import lfilter
 
 from symbwt.banks.lattice import lattice_angles
-from symbwt.design.sparse.basis import Basis, HeldOutSnr
+from symbwt.design.sparse.basis import Basis
+from symbwt.design.sparse.rivals import HeldOutSnr
 
 
 def resonance(rng, length, frequency=0.31, radius=0.98):
@@ -33,6 +34,20 @@ def notes(rng, length, count=8):
 
 def walk(rng, length):
     return np.cumsum(rng.normal(size=length))
+
+
+def pink(rng, length):
+    """Unit variance, with a power of 1/f that is flat below 1/512 of the sampling rate."""
+    gains = np.maximum(np.fft.rfftfreq(length), 1 / 512) ** -0.5
+    noise = np.fft.irfft(np.fft.rfft(rng.normal(size=length)) * gains, length)
+    return noise / noise.std()
+
+
+def tones(rng, length):
+    """A steady chord, whose partials lie too close for five levels to part them."""
+    time = np.arange(length)
+    partials = (np.sin(2 * np.pi * f * time + 9 * f) for f in np.linspace(0.013, 0.47, 23) ** 1.1)
+    return sum(partials) + 0.03 * rng.normal(size=length)
 
 
 def basis_of(banks, source="data"):

@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import pywt
 
 from symbwt import SymbwtError
 from symbwt.banks.bank import FilterBank
-from symbwt.design.sparse.shrinkage import noise_level, shrunk
+from symbwt.banks.transforms.packet import PacketTransform
 from tests.design.sparse.signals import basis_of, mixed_basis
 
 BASIS = mixed_basis()
@@ -57,57 +58,35 @@ def test_the_ends_make_no_jump(basis, length):
     assert np.abs(np.concatenate(details)).max() < 0.05
 
 
-def test_denoising_estimates_the_noise_and_beats_a_universal_threshold(rng):
-    basis = basis_of({"L" * depth: "sym8" for depth in range(5)})
-    clean = 10 * pywt.data.demo_signal("doppler", 4096) + 500
-    noisy = clean + rng.normal(size=4096)
-    low, *details = pywt.wavedec(noisy, "sym8", "periodization", 5)
-    kept = [pywt.threshold(band, np.sqrt(2 * np.log(4096)), "hard") for band in details]
-    rival = np.std(pywt.waverec([low, *kept], "sym8", "periodization") - clean)
-    for noise in (None, 1):
-        assert np.sqrt(np.mean((basis.denoise(noisy, noise) - clean) ** 2)) < rival < 0.4
-    np.testing.assert_allclose(basis.denoise(noisy, 0), noisy)
-    np.testing.assert_allclose(basis.denoise(np.full(50, 3)), 3)
-    np.testing.assert_allclose(basis.denoise(noisy * 1e-150), basis.denoise(noisy) * 1e-150)
+@pytest.mark.parametrize("axis", [0, 1, -1])
+@pytest.mark.parametrize("length", [5, 301, 2500])
+def test_a_batch_is_its_signals_one_by_one(rng, axis, length):
+    batch = np.moveaxis(rng.normal(size=(2, 3, length)), -1, axis)
+    bands = BASIS.transform(batch, axis=axis)
+    for path, band in bands.items():
+        expected = np.apply_along_axis(lambda x, p=path: BASIS.transform(x)[p], axis, batch)
+        np.testing.assert_allclose(band, expected, atol=1e-13)
+    np.testing.assert_allclose(BASIS.inverse(bands, axis=axis), batch, atol=1e-12)
+    assert BASIS.transform(batch.astype(np.float32), axis)["LH"].dtype == np.float32
 
 
-@pytest.mark.parametrize("padding", [(0, 5000), (5000, 0), (3001, 2003)])
-def test_padding_does_not_hide_the_noise(rng, padding):
-    clean = 10 * np.sin(np.arange(2000) / 100)
-    noisy = np.pad(clean + rng.normal(size=2000), padding)
-    given = noisy.copy()
-    assert np.std(LONG.denoise(noisy)[padding[0] :][:2000] - clean) < 0.6
-    np.testing.assert_array_equal(noisy, given)
+def test_the_bands_of_long_stock_filters_are_octaves_in_hz():
+    basis = replace(basis_of({"": "db20", "L": "db20", "H": "db20"}), sample_rate=800)
+    expected = {"LL": (0, 100), "LH": (100, 200), "HH": (200, 300), "HL": (300, 400)}
+    assert basis.frequencies == {
+        band: pytest.approx(ends, abs=4) for band, ends in expected.items()
+    }
+    assert replace(basis, sample_rate=None).frequencies["HL"][1] == 0.5
 
 
-def test_dropouts_do_not_hide_the_noise_and_stay_as_they_are(rng):
-    time = np.arange(12001)
-    clean, is_on = 10 * np.sin(time / 100), time % 3001 < 1000
-    found = LONG.denoise(np.where(is_on, clean + rng.normal(size=len(time)), 0))
-    assert np.std((found - clean)[is_on]) < 0.6
-    assert not found[~is_on].any()
-
-
-@pytest.mark.parametrize("count", [1, 30])
-def test_clean_events_are_not_taken_for_noise(rng, count):
-    events = np.pad(rng.normal(size=(count, 20)), [(0, 0), (500, 500)]).ravel()
-    np.testing.assert_allclose(BASIS.denoise(events), events, atol=1e-9)
-
-
-def test_the_noise_is_read_from_a_quiet_band_that_is_long_enough(rng):
-    loud, quiet = 30 * rng.normal(size=4000), 2 * rng.normal(size=2000)
-    assert noise_level([loud, quiet, np.array([1.0, -1.2])]) == pytest.approx(2, rel=0.06)
-
-
-def test_many_bands_of_noise_do_not_bias_its_level(rng):
-    assert noise_level(rng.normal(size=(32, 512))) == pytest.approx(1, rel=0.025)
-
-
-def test_shrinkage_is_near_the_wiener_gain_on_a_gaussian_band(rng):
-    clean = 2 * rng.normal(size=20000)
-    error = np.mean((shrunk(clean + rng.normal(size=20000), 1) - clean) ** 2)
-    assert error == pytest.approx(4 / 5, rel=0.03)
-    assert np.mean(shrunk(rng.normal(size=20000), 1) ** 2) < 0.002
+def test_the_responses_are_where_a_tone_really_goes():
+    tree = PacketTransform(BASIS.banks)
+    tone, shares = (
+        np.cos(2 * np.pi * tree.frequencies[351] * np.arange(1 << 14)),
+        dict(tree.responses()),
+    )
+    for path, band in BASIS.transform(tone).items():
+        assert shares[path][351] == pytest.approx(band @ band / (tone @ tone), abs=3e-3)
 
 
 def test_a_used_basis_can_be_pickled():
@@ -118,15 +97,18 @@ def test_a_used_basis_can_be_pickled():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: BASIS.transform(np.ones((8, 8))), "one signal"),
+        (lambda: BASIS.transform(np.ones((8, 8)), axis=2), r"axis .* -2 to 1 .*\(8, 8\)"),
+        (lambda: BASIS.transform(np.ones(8), axis=0.0), "axis must be a whole number"),
+        (lambda: BASIS.transform(3), "not one number"),
+        (lambda: BASIS.transform(np.ones((0, 8))), "one signal"),
+        (lambda: BASIS.inverse(BASIS.transform(np.ones((64, 3)), 0)), "the axis that transform"),
+        (lambda: BASIS.inverse(BASIS.transform(np.ones(64)) | {"LH": None}), "LH is None.*zeros"),
         (lambda: BASIS.transform([]), "one signal"),
         (lambda: BASIS.transform([1, np.nan]), "NaN"),
         (lambda: BASIS.inverse([np.ones(4)]), "the dict that transform returns"),
         (lambda: BASIS.inverse({"L": [1], "H": [1]}), "with keys LLLL"),
         (lambda: BASIS.inverse(BASIS.transform(np.ones(64)) | {"LH": [1]}), "fit no signal"),
         (lambda: BASIS.inverse(dict.fromkeys(BASIS.bands, ())), "fit no signal"),
-        (lambda: BASIS.denoise(np.ones(64), -1), "standard deviation"),
-        (lambda: BASIS.denoise(np.ones(64), np.nan), "standard deviation"),
     ],
 )
 def test_bad_input(call, message):

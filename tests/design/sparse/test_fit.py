@@ -57,9 +57,9 @@ def test_white_noise_gives_the_lead_of_chance_one_time_in_ten(rng, length):
 
 
 def test_banks_that_only_fit_noise_fall_back_node_by_node(rng):
-    search = Search(sampled_signals(recordings(rng.normal(size=512)), 8), EVERYTHING, 3, 0.1, 12)
-    found = search.thorough_tree(12)
-    assert found.fitted.sum() < found.split.sum() / 2
+    noises = (sampled_signals(recordings(x), 3) for x in rng.normal(size=(6, 512)))
+    found = [Search(noise, EVERYTHING, 0.1, 6).thorough_tree(6) for noise in noises]
+    assert sum(tree.fitted.sum() for tree in found) < 0.6 * sum(tree.split.sum() for tree in found)
 
 
 PUNISHING = {
@@ -109,7 +109,7 @@ def test_a_long_recording_is_sampled_where_it_sounds_in_bounded_memory(rng):
     for start in (3_000_000, 17_000_000):
         samples[start : start + 300_000] = 100 * rng.normal(size=300_000)
     tracemalloc.start()
-    data = sampled_signals(recordings(samples), 32)
+    data = sampled_signals(recordings(samples), 5)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 10e6
@@ -166,6 +166,9 @@ def test_a_constant_channel_is_left_out_with_a_warning(rng):
         (np.arange(500), {"taps": 42}, "at most 40"),
         (np.arange(500), {"levels": 0}, "levels"),
         (np.arange(500), {"levels": 2.0}, "levels"),
+        (np.arange(9000), {"levels": 11}, "from 1 to 10"),
+        (np.arange(20), {"levels": None}, r"too few samples \(20\); give at least 32$"),
+        (np.arange(500), {"sample_rate": 0}, "sample_rate must be a positive"),
         (np.arange(500), {"keep": 10}, "share"),
         (np.arange(500), {"keep": np.nan}, "share"),
     ],
