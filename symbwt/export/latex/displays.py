@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from math import ceil
 
 from symbwt.export.latex.width import width
@@ -21,24 +22,28 @@ _LINE, _BRACKET, _FACTOR = 1000, 1400, 5000
 _SHORT_GROUP = re.compile(r"\([^()]{1,20}\)")
 # A taller display may be split between pages.
 _UNBROKEN_ROWS = 9
+# TeX holds a whole alignment in its memory, so a taller display is made of several.
+_HELD_ROWS = 500
+_RELATIONS = ("= ", "< ", "> ", r"\le", r"\ge", r"\leq", r"\geq")
 
 _NUMBER_FRACTION = re.compile(r"\\frac(?=\{(\d|\\sqrt\{\d+\})+\}\{\d+\})")
 _DECIMAL = re.compile(r"-?\d+\.\d+")
-_TOKEN = re.compile(r"\\[Bb]ig[lr].|\\[A-Za-z]+|\\.|(?<= )[-+=/] |.", re.DOTALL)
+_TOKEN = re.compile(r"\\[Bb]ig[lr].|\\[A-Za-z]+|\\.|(?<= )[-+=/<>] |.", re.DOTALL)
 # A function's name, or a number or a sign, stays with what follows it.
 _INCOMPLETE = re.compile(
-    r"(\\(sin|cos|tan|ln|arc|det|sum|prod|partial|cdot)\S*|[-+=/,]|^-?\d+|[-+] \d+|^) $"
+    r"(\\(sin|cos|tan|ln|arc|det|sum|prod|partial|cdot|[lg]e)\S*|[-+=/,<>]|^-?\d+|[-+] \d+|^) $"
 )
 _BARE_CALL = re.compile(r"\\(sin|cos|tan|ln|arc)\S* [^()]*$")
 
 
 @dataclass(frozen=True)
 class Equation:
-    """The two sides and what stands between them, as LaTeX."""
+    """The two sides and what stands between them, as LaTeX. `in_full` forbids abridging."""
 
     left: str
     right: str
     relation: str = "="
+    in_full: bool = False
 
     @property
     def width(self) -> float:
@@ -70,14 +75,16 @@ def display(rows: Sequence[str], label: str = "") -> str:
     """One numbered display."""
     tag = f"\\label{{{label}}}" if label else ""
     if len(rows) > _UNBROKEN_ROWS:
-        # A star keeps an equation's lines on one page.
-        ends = [" \\notag\\\\" + "*" * (not row.endswith(",")) + "\n" for row in rows[:-1]]
+        opening, closing = f"\\begin{{alignat}}{{{max(map(_pairs, rows))}}}\n", "\n\\end{alignat}\n"
+        stops = [0, *(n for n, row in enumerate(rows, start=1) if row.endswith(",")), len(rows)]
+        # A star keeps an equation's lines on one page, unless they are many.
+        held = {n for a, b in pairwise(stops) if b - a <= _UNBROKEN_ROWS for n in range(a + 1, b)}
+        ends = [
+            " \\notag" + (f"\\\\{'*' * (n in held)}\n" if n % _HELD_ROWS else closing + opening)
+            for n in range(1, len(rows))
+        ]
         body = "".join(row + end for row, end in zip(rows, [*ends, tag], strict=True))
-        pairs = max(_pairs(row) for row in rows)
-        return (
-            f"\\begingroup\\allowdisplaybreaks\n\\begin{{alignat}}{{{pairs}}}\n{body}\n"
-            "\\end{alignat}\n\\endgroup"
-        )
+        return f"\\begingroup\\allowdisplaybreaks\n{opening}{body}{closing}\\endgroup"
     return f"\\begin{{equation}}{tag}\n{aligned(rows)}\n\\end{{equation}}"
 
 
@@ -117,7 +124,7 @@ def _columns(equations: Sequence[Equation], line: float, most_columns: int) -> i
 
 def _beside(equation: Equation, line: float, left: float, mark: str) -> list[str]:
     """The right side starts beside the left, which is at most `left` wide."""
-    first, *rest = broken(equation.right, line - left - width("= ,"))
+    first, *rest = broken(equation.right, line - left - width("= ,"), equation.in_full)
     rows = [f"{equation.left} &{equation.relation} {first}"]
     rows += [f"&{part}" if part.startswith("=") else f"&\\quad {{}}{part}" for part in rest]
     return [*rows[:-1], rows[-1] + mark]
@@ -126,15 +133,15 @@ def _beside(equation: Equation, line: float, left: float, mark: str) -> list[str
 def _stacked(equation: Equation, line: float, left: float, mark: str) -> list[str]:
     """Beside a long left side there is no room, so the equation is broken as one text."""
     text = f"{equation.left} {equation.relation} {equation.right}"
-    first, *rest = broken(text, line - width(r"\quad ,"))
+    first, *rest = broken(text, line - width(r"\quad ,"), equation.in_full)
     rows = [f"&{first}", *(f"&\\quad {{}}{part}" for part in rest)]
     return [*rows[:-1], rows[-1] + mark]
 
 
-def broken(text: str, room: float) -> list[str]:
+def broken(text: str, room: float, in_full: bool = False) -> list[str]:
     """Break into the fewest lines, of even length, and if possible at signs outside brackets.
 
-    A sum that needs too many lines is cut short with dots.
+    Unless `in_full`, a sum that needs too many lines is cut short with dots.
     """
     if width(text) <= room:
         return [text]
@@ -160,7 +167,7 @@ def broken(text: str, room: float) -> list[str]:
         lines.append(leads[start] + "".join(pieces[start:end]).strip())
         end = start
     lines.reverse()
-    if sum(widths) > _WIDEST_SUM:
+    if sum(widths) > _WIDEST_SUM and not in_full:
         return [*lines[:2], rf"+ \cdots \quad \text{{({ABRIDGED} {len(lines)} lines)}}", lines[-1]]
     # A line that ends in a comma would read as the end of an equation.
     return [line + "{}" * line.endswith(",") for line in lines]
@@ -172,18 +179,20 @@ def _pieces(text: str) -> tuple[list[str], list[float]]:
     whole = {
         i for group in _SHORT_GROUP.finditer(text) for i in range(group.start() + 1, group.end())
     }
+    has_array = r"\begin" in text
     for match in _TOKEN.finditer(text):
         token = match[0]
-        if not braces and r"\begin" not in text and match.start() not in whole:
+        if not braces and not has_array and match.start() not in whole:
             depth = min(brackets, 3) * _BRACKET
-            if token in ("+ ", "- ", "= ", "/ ") or pieces[-1].endswith(", "):
+            if token in ("+ ", "- ", "/ ", *_RELATIONS) or pieces[-1].endswith(", "):
                 pieces.append("")
-                penalties.append(-_BRACKET / 2 if token == "= " else depth)
+                penalties.append(-_BRACKET / 2 if token in _RELATIONS else depth)
                 penalties[-1] -= _BRACKET / 2 * pieces[-2].endswith(", ")
             elif _starts_factor(pieces[-1], token):
                 pieces.append("")
                 penalties.append(depth + _FACTOR * (token != r"\prod"))
-        braces += (token == "{") - (token == "}")
+        # No line can end between \left and \right, as none can inside braces.
+        braces += (token in ("{", r"\left")) - (token in ("}", r"\right"))
         brackets += (token[-1] in "([") - (token[-1] in ")]")
         pieces[-1] += token
     return pieces, penalties

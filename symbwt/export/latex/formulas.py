@@ -7,7 +7,7 @@ uses ``\\left`` and ``\\right``, between which no line can be broken.
 import math
 import re
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cmp_to_key, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -19,18 +19,30 @@ Notation = Mapping[sp.Symbol, str]
 
 # A matrix stands alone beside its name, so it has this much more room than a term of a sum.
 _BESIDE_MATRIX = 3.0
-_OPERATORS = {"log": r"\ln"} | {
+# A whole number that is wider than a line is written in groups of so many digits.
+_GROUP = 15
+_OPERATORS = {"log": r"\ln", "sinh": r"\sinh", "cosh": r"\cosh", "tanh": r"\tanh"} | {
     prefix + name: f"\\{spelled}{name}"
     for name in ("sin", "cos", "tan")
     for prefix, spelled in (("", ""), ("a", "arc"))
+}
+# What SymPy sets in a way that cannot be broken, and its name as a plain function.
+_UNBREAKABLE = {
+    "Max": r"\max",
+    "Min": r"\min",
+    "exp": r"\exp",
+    "Abs": "",
+    "re": r"\operatorname{Re}",
+    "im": r"\operatorname{Im}",
+    "conjugate": r"\operatorname{conj}",
 }
 
 
 def formula(expression: sp.Basic, notation: Notation | None = None, room: float = math.inf) -> str:
     r"""The LaTeX of an expression, on one line.
 
-    A fraction or a root that is wider than `room` ems is written so that it can be broken, and
-    such a matrix is set small.
+    A fraction, root, function or number that is wider than `room` ems is written so that it can be
+    broken, and such a matrix is set small.
 
     >>> x, s2, s10 = sp.symbols("x s2 s10")
     >>> print(formula(sp.sqrt(2) * (s10 - s2) * sp.cos(2 * x) / 4))
@@ -55,6 +67,7 @@ def _name_key(symbol: sp.Basic) -> tuple[Any, ...]:
     return tuple(int(part) if part.isdigit() else part for part in re.split(r"(\d+)", name))
 
 
+@lru_cache(maxsize=1 << 16)
 def _degree(expression: sp.Basic, symbol: sp.Basic) -> float:
     if expression.is_Pow and expression.exp.is_Number:
         return float(expression.exp) * _degree(expression.base, symbol)
@@ -67,22 +80,29 @@ def _algebraic_key(expression: sp.Basic) -> tuple[Any, ...]:
     return [*map(_name_key, symbols)], [_degree(expression, symbol) for symbol in symbols[::-1]]
 
 
-def _wave_key(wave: sp.Expr) -> tuple[Any, ...]:
-    (argument,) = wave.args
+def _sinusoid_key(sinusoid: sp.Expr) -> tuple[Any, ...]:
+    (argument,) = sinusoid.args
     symbols = sorted(argument.free_symbols, key=_name_key)
     steps = [argument.coeff(symbol) for symbol in symbols]
     sizes = [(abs(step), bool(step < 0)) for step in steps if step.is_Number]
-    return len(symbols), [*map(_name_key, symbols)], sizes, wave.func.__name__
+    return len(symbols), [*map(_name_key, symbols)], sizes, sinusoid.func.__name__
+
+
+# SymPy is slow to give an expression's text, so that is asked for only where all else ties.
+_text = lru_cache(maxsize=1 << 14)(str)
+_by_text = cmp_to_key(lambda a, b: (_text(a) > _text(b)) - (_text(a) < _text(b)))
 
 
 @lru_cache(maxsize=1 << 14)
 def order_key(expression: sp.Basic) -> tuple[Any, ...]:
     """Constants first, then by rising degree, then by frequency with the cosine first."""
-    waves = sorted(map(_wave_key, expression.atoms(sp.sin, sp.cos)))
+    sinusoids = sorted(map(_sinusoid_key, expression.atoms(sp.sin, sp.cos)))
     roots = len(expression.atoms(sp.Pow)) if expression.is_number else 0
-    return waves, _algebraic_key(expression), roots, not expression.is_Rational, str(expression)
+    ties = not expression.is_Rational, _by_text(expression)
+    return sinusoids, _algebraic_key(expression), roots, *ties
 
 
+@lru_cache(maxsize=1 << 14)
 def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     plain = base.is_Atom or isinstance(base, sp.Indexed)
@@ -122,6 +142,37 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def __init__(self, notation: Notation, room: float) -> None:
         super().__init__({"ln_notation": True, "mat_delim": "[", "mat_str": "matrix"})
         self._notation, self._room = notation, room
+        self._printed: dict[sp.Basic, str] = {}
+
+    def _print(self, expression: Any, **options: Any) -> str:
+        """A part is printed once, however often it is used."""
+        if options or not isinstance(expression, sp.Expr) or expression.has(sp.Float):
+            return self._fitted(expression, super()._print(expression, **options))
+        if expression not in self._printed:
+            self._printed[expression] = self._fitted(expression, super()._print(expression))
+        return self._printed[expression]
+
+    def _fitted(self, expression: Any, text: str) -> str:
+        name = type(expression).__name__
+        if name not in _UNBREAKABLE or width(text) <= self._room / 2:
+            return text
+        arguments = ", ".join(map(self._print, expression.args))
+        if name == "Abs":
+            return rf"\bigl|{arguments}\bigr|"
+        return _UNBREAKABLE[name] + _parenthesised(arguments)
+
+    def _whole(self, number: int) -> str:
+        digits = str(number)
+        if len(digits) / 2 <= self._room - 2:
+            return digits
+        terms = []
+        for start in range(0, len(digits), _GROUP):
+            group = digits[start : start + _GROUP].rstrip("0")
+            if power := len(digits) - start - len(group) if group else None:
+                terms.append(rf"{int(group)} \cdot 10^{{{power}}}")
+            elif group:
+                terms.append(str(int(group)))
+        return f"({' + '.join(terms)})"
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         if symbol in self._notation:
@@ -133,7 +184,10 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return re.sub(r"e\+?(-?\d+)$", r" \\cdot 10^{\1}", str(number))
 
     def _print_Rational(self, number: sp.Rational) -> str:
-        size = str(abs(number.p)) if number.q == 1 else rf"\frac{{{abs(number.p)}}}{{{number.q}}}"
+        top, bottom = self._whole(abs(number.p)), self._whole(number.q)
+        size = top if number.q == 1 else rf"\frac{{{top}}}{{{bottom}}}"
+        if number.q != 1 and "(" in size:
+            size = f"{top} / {bottom}"
         return f"-{size}" if number.p < 0 else size
 
     def _print_Add(self, expression: sp.Add, order: None = None) -> str:
@@ -164,7 +218,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         others = [factor for factor in above if factor not in constants]
         numerator = self._product([top, *constants], alone=True)
         fraction = rf"\frac{{{numerator}}}{{{self._product([bottom, *below], alone=True)}}}"
-        if below and width(fraction) > self._room:
+        if (below or len(fraction) > self._room) and width(fraction) > self._room:
             denominator = self._product([bottom, *below], alone=True)
             over = self._product([top, *above], alone=False)
             if width(denominator) <= self._room / 2:
@@ -197,6 +251,9 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         raised = str(exponent) if exponent.is_Rational else self._print(exponent)
         if isinstance(base, sp.sin | sp.cos | sp.tan):
             return self._print_Function(base, raised)
+        if len(raised) > self._room and width(raised) > self._room / 2:
+            logarithm = sp.log(base, evaluate=False)
+            return rf"\exp{_parenthesised(f'{_enclosed(raised)} {self._print(logarithm)}')}"
         text = self._print(base)
         plain = text.isdigit() or (
             isinstance(base, sp.Symbol | sp.Indexed | sp.Abs) and "'" not in text
@@ -208,6 +265,13 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         arguments = ", ".join(map(self._print, call.args))
         if name in _OPERATORS:
             bare = call.args[0].as_coeff_Mul()[1].is_Symbol or not re.search(" [+-] ", arguments)
+            # In "ln a b cos c", no reader could tell where the logarithm ends.
+            bare &= (
+                name != "log"
+                or call.args[0].as_coeff_Mul()[1].is_Atom
+                or not call.args[0].is_Mul
+                or arguments.startswith(r"\frac")
+            )
             if bare or (arguments.startswith(r"\frac") and not call.args[0].is_Add):
                 return f"{_OPERATORS[name]}{raised} {arguments}"
             return f"{_OPERATORS[name]}{raised}{_parenthesised(arguments)}"

@@ -48,18 +48,24 @@ def note_of(derivation: Derivation, line: float) -> Note:
         else:
             body.append(replace(step, heading=heading))
             heading = ""
-    names, in_full = _part_names(), list[Passage]()
+    names, in_full = _part_names(derivation.notation), list[Passage]()
     passages = _passages(body, line, names, in_full)
     return Note(passages, [*_passages(moved, line, names, None, whole=True), *in_full])
 
 
 def passages_of(step: Step, line: float) -> list[Passage]:
     """One step on its own."""
-    return _passages([step], line, _part_names(), None)
+    return _passages([step], line, _part_names(step.notation), None)
 
 
-def _part_names() -> Iterator[sp.Symbol]:
-    return (sp.Symbol(f"gamma{number}") for number in count(1))
+def _part_names(notation: Notation) -> Iterator[sp.Symbol]:
+    names = (sp.Symbol(f"gamma{number}") for number in count(1))
+    return (name for name in names if formula(name) not in notation.values())
+
+
+def _of_step(sides: Sides, step: Step, line: float) -> list[Equation]:
+    equations = printed(sides, step.notation, line)
+    return [replace(e, relation=RELATIONS[step.relation], in_full=step.in_full) for e in equations]
 
 
 def _passages(
@@ -76,25 +82,26 @@ def _passages(
         stop = "," if (step.remark or following)[:1].islower() else "."
         sides, rows, is_long = sides_of(step, line), [], False
         parts: dict[sp.Symbol, sp.Expr] = {}
-        if len(sides) <= _KEPT or _is_printable([right for _, right in sides]):
+        if step.in_full or len(sides) <= _KEPT or _is_printable([right for _, right in sides]):
             rights, parts = name_parts([right for _, right in sides], names)
             sides = list(zip((left for left, _ in sides), rights, strict=True))
-            rows = rows_of(
-                printed(sides, step.notation, line, step.relation), line, "," if parts else stop
-            )
-            is_long = len(sides) > _KEPT and not parts and not whole and _is_long(sides, step)
+            rows = rows_of(_of_step(sides, step, line), line, "," if parts else stop)
+            is_whole = whole or step.in_full or len(sides) <= _KEPT or bool(parts)
+            is_long = not is_whole and _is_long(sides, step)
         remark = step.remark
         if not rows or is_long:
             in_full = appendix is not None and is_long and not any(ABRIDGED in row for row in rows)
             if appendix is not None and in_full:
                 text, rows[-1] = rf"In full, \eqref{{{step.name}}} is", f"{rows[-1][:-1]}."
                 appendix.append(Passage(text, rows, f"{step.name} in full"))
-            kept = printed([*sides[: _KEPT - 1], sides[-1]], step.notation, line, step.relation)
+            kept = _of_step([*sides[: _KEPT - 1], sides[-1]], step, line)
             rows = _abridged(kept, line, stop)
             remark = f"{remark} {_on_abridging(step, len(sides), in_full)}".strip()
         passages.append(Passage(step.reason, rows, step.name, step.heading))
         if parts:
-            named = rows_of(printed(list(parts.items()), step.notation, line), line, stop)
+            named = rows_of(
+                _of_step(list(parts.items()), replace(step, relation="="), line), line, stop
+            )
             passages.append(Passage("where the repeated parts are", named, f"{step.name} parts"))
         if remark:
             passages.append(Passage(remark))
@@ -146,12 +153,10 @@ def sides_of(step: Step, line: float) -> list[tuple[sp.Basic, sp.Basic]]:
     return sides
 
 
-def printed(
-    sides: Sides, notation: Notation, line: float = DOCUMENT_LINE, relation: str = "="
-) -> list[Equation]:
+def printed(sides: Sides, notation: Notation, line: float = DOCUMENT_LINE) -> list[Equation]:
     room = line - _MARGIN
     return [
-        Equation(formula(left, notation, room), _right(right, notation, room), RELATIONS[relation])
+        Equation(formula(left, notation, room), _right(right, notation, room))
         for left, right in sides
     ]
 
