@@ -104,6 +104,8 @@ def test_the_reference_page_names_everything_public():
     ],
 )
 def test_designing_and_coding_stay_light(call):
+    if "encode" in call:
+        pytest.importorskip("constriction")
     script = (
         f"import sys, pywt, symbwt; image = pywt.data.camera()[::2, ::2]; {call}; "
         "print(*sys.modules)"

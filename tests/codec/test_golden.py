@@ -54,6 +54,7 @@ def test_every_entry_of_the_tables_is_frozen():
 
 def test_other_blas_kernels_give_the_same_pixels():
     """OpenBLAS's oldest x86 kernels sum in another order and have no fused multiply-add."""
+    pytest.importorskip("constriction")
     script = (
         "import sys; from pathlib import Path; from symbwt.codec.decoder import decode;"
         "from tests.codec.add_golden import fingerprint;"

@@ -28,12 +28,13 @@ from tests.public_data import ROOT
 PIXELS = pywt.data.camera()[128:192, 192:256]
 DECLARED = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
 WITHOUT_ANY = """
-import importlib, pkgutil, sys
+import importlib.util, pkgutil, sys
 sys.modules.update(constriction=None, flint=None, imagecodecs=None)
 import symbwt
 from symbwt.cli import run
 for found in pkgutil.walk_packages(symbwt.__path__, "symbwt."):
-    importlib.import_module(found.name)
+    if ".readers.stored." not in found.name or importlib.util.find_spec("h5py"):
+        importlib.import_module(found.name)
 for line in sys.argv[1:]:
     print(f"{line}: exits with {run(line.split())}")
 """
