@@ -157,8 +157,9 @@ def filter_names(bands: int) -> list[str]:
     return [f"{side}_{suffix}" for side in ("dec", "rec") for suffix in suffixes]
 
 
-def is_self_dual(bank: FilterBank) -> bool:
-    return bool(np.abs(bank.analysis - bank.synthesis[:, ::-1]).max() <= _SAME_TAP)
+def is_self_dual(bank: FilterBank, within: float = _SAME_TAP) -> bool:
+    """Whether synthesis is analysis reversed."""
+    return bool(np.abs(bank.analysis - bank.synthesis[:, ::-1]).max() <= within)
 
 
 def described(bank: FilterBank) -> str:

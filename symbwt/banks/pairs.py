@@ -135,8 +135,3 @@ def reconstruction_error(filters: FloatArray, step: int | None = None) -> float:
         back[length - 1] -= 1
         errors.append(np.abs(back).max())
     return float(max(errors))
-
-
-def is_orthogonal(filters: FloatArray, tolerance: float = 1e-9) -> bool:
-    """Whether synthesis is analysis reversed."""
-    return bool(np.abs(filters[:2] - filters[2:, ::-1]).max() <= tolerance)

@@ -44,6 +44,7 @@ def inverted_bank(found: Survey, request: Request) -> Choice:
         rivals += nearest.minima
         proved = nearest.complete
         reason = f"{PICKED} {'all' if proved else 'the known'} minima of the error"
+        reason += f", over the banks of {tree.taps} taps {with_moments(request.moments)}"
     point = rivals[0]
     if len(rivals) > 1:
         point = rivals[first_highest(np.log([found.gain(each.lowpass) for each in rivals]))]

@@ -13,8 +13,8 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from symbwt.banks.bank import ROUNDED, FilterBank, filters_of, require_two_bands
-from symbwt.banks.pairs import filters_in, is_orthogonal, reconstruction_error
+from symbwt.banks.bank import ROUNDED, FilterBank, filters_of, is_self_dual, require_two_bands
+from symbwt.banks.pairs import filters_in, reconstruction_error
 from symbwt.core.arrays import FloatArray
 from symbwt.core.checks import check_choice
 from symbwt.core.errors import SymbwtError, warn
@@ -91,7 +91,7 @@ def factored(bank: FilterBank, form: str | None = None) -> LiftingScheme:
         )
     noise = max(distance, 1e-15)
     allowed, ladders, angles = max(100 * noise, 1e-12), {}, None
-    if is_orthogonal(filters, 10 * noise):
+    if is_self_dual(bank, 10 * noise):
         angles = lattice.rotation_angles(filters[0], noise)
         ladders["stable"] = lattice.lattice_ladder(angles, filters)
     if form != "stable" or not ladders:
