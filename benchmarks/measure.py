@@ -1,5 +1,6 @@
 """Timing and memory helpers that the benchmarks share."""
 
+import resource
 import subprocess
 import sys
 import time
@@ -33,3 +34,8 @@ def process_cost(*command):
     )
     seconds, peak = map(float, report.stdout.split())
     return seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def cap_memory(gigabytes):
+    """Let this process fail, rather than the machine, if its data outgrows the cap."""
+    resource.setrlimit(resource.RLIMIT_DATA, (int(gigabytes * 2**30),) * 2)

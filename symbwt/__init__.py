@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     )
     from symbwt.banks.transforms.subband import subband_transform as subband_transform
     from symbwt.certify.proof import Proof as Proof
+    from symbwt.certify.verify import verify as verify
     from symbwt.codec.decoder import decode as decode
     from symbwt.codec.encoder import encode as encode
     from symbwt.core.errors import SymbwtError as SymbwtError

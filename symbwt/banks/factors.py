@@ -49,3 +49,18 @@ def most_symmetric(filters: FloatArray) -> FloatArray:
     agreement = np.fft.irfft(np.fft.rfft(filters, 2 * taps) ** 2).max(axis=1)
     tied = filters[agreement > agreement.max() - 1e-9]
     return np.asarray(tied[np.argmin(tied**2 @ np.arange(taps))])
+
+
+def local_maxima(taps: FloatArray, edge: float) -> FloatArray:
+    """The frequencies at which |H| has a local maximum within the band from `edge` to π."""
+    grid, places = np.linspace(edge, np.pi, 64 * len(taps)), np.arange(len(taps))
+    sizes = np.pad(np.abs(np.polyval(taps, np.exp(1j * grid))), 1, constant_values=-1)
+    found = grid[(sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])]
+    inner = (found > edge) & (found < np.pi)
+    for _ in range(4):
+        phasors = np.exp(1j * np.outer(found[inner], places))
+        value, slope, bend = (phasors @ (taps * (1j * places) ** n) for n in range(3))
+        curvature = np.minimum((bend * value.conj()).real + np.abs(slope) ** 2, -1e-300)
+        step = (slope * value.conj()).real / curvature
+        found[inner] -= np.clip(step, grid[0] - grid[1], grid[1] - grid[0])
+    return np.clip(found, edge, np.pi)

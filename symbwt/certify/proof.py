@@ -37,7 +37,7 @@ class Proof:
     gap: float | None
     method: str
     reason: str
-    _claim: str
+    _claim: str | Callable[[], str]
     # Makes the certificate, or raises a SymbwtError that says why there is none. Text says so now.
     _certify: Callable[[], Certificate] | str = field(default="this method gives none")
 
@@ -49,9 +49,10 @@ class Proof:
     @property
     def statement(self) -> str:
         """The claim in one sentence, with the family, every constraint and the margin."""
+        claim = self._claim if isinstance(self._claim, str) else self._claim()
         if isinstance(self._certificate, str):
-            return f"{self._claim}; there is no certificate to check, as {self._certificate}."
-        return f"{self._claim}."
+            return f"{claim}; there is no certificate to check, as {self._certificate}."
+        return f"{claim}."
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the certificate, as JSON that `symbwt.verify` checks."""
@@ -69,6 +70,15 @@ class Proof:
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {rounded_up(self.gap)}"
         return f"<Proof: {'' if self.proved else 'not '}proved, {self.method}{gap}>"
+
+
+def is_narrow(gap: Any, value: Any, margin: Any) -> bool:
+    """Whether a gap proves a value: within a method's margin, and within 1e-3 of the value or 1e-7.
+
+    The margin scales with the objective. Under a huge penalty it alone would pass a gap as wide as
+    the value.
+    """
+    return bool(gap <= margin and (1000 * gap <= abs(value) or 10**7 * gap <= 1))
 
 
 def rounded_up(margin: float, least: float = 1e-16) -> str:

@@ -17,7 +17,18 @@ from symbwt.cli.status_line import STATUS
 from symbwt.cli.wildcards import expanded
 from symbwt.core.errors import SymbwtError, SymbwtWarning
 
-COMMANDS = ("design", "fit", "lift", "solve", "derive", "validate", "encode", "decode", "compare")
+COMMANDS = (
+    "design",
+    "fit",
+    "lift",
+    "solve",
+    "verify",
+    "derive",
+    "validate",
+    "encode",
+    "decode",
+    "compare",
+)
 BAD_INPUT = 2
 # What a shell reports of a program that SIGINT or SIGPIPE has ended.
 INTERRUPTED, PIPE_CLOSED = 130, 141

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -46,6 +47,9 @@ _AS_IT_STANDS = (
 )
 @click.option("--digits", type=int, metavar="N", help="Refine to N decimals.")
 @click.option("--point", default=1, show_default=True, help="Which point --digits prints.")
+@click.option(
+    "--out", type=click.Path(), metavar="DIR", help="Write the best bank and its certificate here."
+)
 @json_option
 @table_options
 def command(
@@ -53,6 +57,7 @@ def command(
     size: int | None,
     data: tuple[str, ...],
     point: int,
+    out: str | None,
     as_json: bool,
     read_options: ReadOptions,
     **options: Any,
@@ -64,6 +69,7 @@ def command(
     \b
     Examples:
       symbwt solve ar1:0.95
+      symbwt solve dct --out dct8
       symbwt solve dct --size 4 --digits 40
       symbwt solve dct --size 16 --taps 32
       symbwt solve klt.csv --matching best --data photo.png
@@ -80,6 +86,7 @@ def command(
     precise = found.points[point - 1].precise
     if options["digits"] and not precise:
         warn(f"point {point} is not a regular stationary point, so it cannot be refined")
+    written = [] if out is None else _export(found, out, [target, *data])
     if as_json:
         print_json(_record(found))
         return
@@ -87,6 +94,19 @@ def command(
     _report(target, len(aim.matrix), found, remark)
     if precise:
         _report_digits(point, precise)
+    if written:
+        print_line()
+        print_field("saved", f"{written[0]} and {len(written) - 1} more")
+        if found.proof.checkable:
+            print_field("", f"check the least error with: symbwt verify {written[0]}")
+
+
+def _export(found: StationaryPoints, folder: str, inputs: list[str]) -> list[Path]:
+    from symbwt.export.certificate_files import result_files, write_result
+
+    if not found.proof.checkable:
+        warn(f"{folder}: gets the filters but no certificate, as {found.proof._certificate}")
+    return write_result(folder, result_files(found.bank, found.proof), inputs)
 
 
 def _record(found: StationaryPoints) -> dict[str, Any]:
@@ -99,7 +119,9 @@ def _record(found: StationaryPoints) -> dict[str, Any]:
         }
 
     lists = {name: list(map(of_point, getattr(found, name))) for name in ("points", "degenerate")}
-    public = {name: value for name, value in vars(found).items() if not name.startswith("_")}
+    public = {
+        name: value for name, value in vars(found).items() if name[0] != "_" and name != "proof"
+    }
     return public | lists | {"margin": found.margin}
 
 

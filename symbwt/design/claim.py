@@ -5,11 +5,13 @@ it said when it was made. The file keeps a margin in the words of `reason`, and 
 """
 
 import re
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from symbwt.banks.conventions import Matching
-from symbwt.certify.proof import Proof, orthogonal_family, rounded_up
+from symbwt.certify.proof import Certificate, Proof, orthogonal_family, rounded_up
 from symbwt.data.models import names_model
+from symbwt.design.inversion.points import certifier
 
 if TYPE_CHECKING:
     from symbwt.design.result import Design
@@ -41,7 +43,7 @@ def design_proof(design: "Design") -> Proof:
         method=design.method,
         reason=design.reason,
         _claim=_claim(design, margin, gap),
-        _certify=_why_no_certificate(design, bound),
+        _certify=_certifier(design, bound),
     )
 
 
@@ -105,7 +107,8 @@ def _measure(design: "Design") -> str:
     return f"subband gain on {source} in {tree}{ends}"
 
 
-def _why_no_certificate(design: "Design", bound: float | None) -> str:
+def _certifier(design: "Design", bound: float | None) -> Callable[[], Certificate] | str:
+    """What makes the certificate, or why there is none."""
     if bound is None and not design.proved:
         return "a search gives no bound"
     if design.taps == 2:
@@ -114,4 +117,4 @@ def _why_no_certificate(design: "Design", bound: float | None) -> str:
         return "no certificate shows that a list of minima is complete"
     if design.method == "gain":
         return "the proof of a gain rests on bounds for sums over the data, not on an identity"
-    return "an inversion has one only at size 4 or 8, with as many taps"
+    return certifier(design.target, design.matching, design.lowpass, design.moments, design.proved)

@@ -10,7 +10,7 @@ import sympy as sp
 
 import symbwt
 from symbwt.core.errors import SymbwtError
-from symbwt.export.atomic import write_folder
+from symbwt.export.certificate_files import result_files, write_result
 from symbwt.export.latex.note import note_files
 from symbwt.export.printers import c, matlab
 from symbwt.export.printers.escape import comment_text
@@ -19,6 +19,7 @@ from symbwt.export.printers.python import FUNCTIONS, NUMPY, print_module
 from symbwt.export.problem_guards import generic_count, guard_kernels, sums_of
 from symbwt.export.template import filled
 from symbwt.problem.constants import brief
+from symbwt.problem.solution import Solution
 from symbwt.problem.statement import Statement
 from symbwt.symbolic.derivation import Derivation, Kernel
 
@@ -169,5 +170,10 @@ def _portable(kernel: Kernel) -> Kernel:
     )
 
 
-def export_problem(derivation: Derivation, statement: Statement, folder: Any) -> list[Path]:
-    return write_folder(folder, problem_files(derivation, statement), optional=SOLVER_FILES)
+def export_problem(
+    derivation: Derivation, statement: Statement, found: Solution | None, folder: Any
+) -> list[Path]:
+    files = problem_files(derivation, statement)
+    if found:
+        files |= result_files(found.bank, found.proof)
+    return write_result(folder, files, optional=SOLVER_FILES)

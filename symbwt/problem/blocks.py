@@ -1,6 +1,7 @@
 """Building blocks: what one may ask of a bank, as expressions in its low-pass taps."""
 
 from collections.abc import Sequence
+from itertools import product
 from numbers import Integral
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from symbwt.banks.conventions import Matching, definite_matching
-from symbwt.core.checks import check_count, check_size, check_taps
+from symbwt.core.checks import check_choice, check_count, check_size, check_taps
 from symbwt.core.errors import SymbwtError
 from symbwt.data.models import AR1, Autocorrelation
 from symbwt.problem.constants import as_expression, without_floats
@@ -27,12 +28,31 @@ _MOST_LEAVES = 300_000
 class StopbandPeak(sp.Function):  # type: ignore[misc]
     """What `stopband_peak` returns. Its arguments are the edge, then the taps."""
 
-    LIMITS = "stopband_peak can only be minimised, on its own and for the problem's own taps"
+    LIMITS = (
+        "stopband_peak can only be minimised, or held below a constant, on its own and for one of "
+        "the problem's own filters"
+    )
 
     is_real = True
 
     def _latex(self, printer: Any) -> str:
-        return rf"\max_{{{printer._print(self.args[0])} \le \omega \le \pi}} |H(\omega)|^2"
+        edge, letter = printer._print(self.args[0]), "D" if str(self.args[1]) == "d0" else "H"
+        return rf"\max_{{{edge} \le \omega \le \pi}} |{letter}(\omega)|^2"
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"stopband_peak({str(self.args[1])[0]}, {printer._print(self.args[0])})"
+
+
+class SobolevExponent(sp.Function):  # type: ignore[misc]
+    """What `sobolev_exponent` returns. Its arguments are the moments, the bands, then the taps."""
+
+    is_real = True
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\operatorname{{Sobolev}}({str(self.args[2])[0]})"
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"sobolev_exponent({str(self.args[2])[0]}, {self.args[0]})"
 
 
 def frequency_response(taps: Taps, frequency: Any) -> sp.Expr:
@@ -49,21 +69,24 @@ def frequency_response(taps: Taps, frequency: Any) -> sp.Expr:
 
 
 def power_response(taps: Taps, frequency: Any) -> sp.Expr:
-    """|H(ω)|², which is 2 at ω = 0."""
+    """|H(ω)|². With a vanishing moment, it is the number of bands at ω = 0."""
     omega, h = _exact(frequency, "the frequency"), _taps(taps)
     return _weighted_lags(h, [sp.cos(lag * omega) for lag in range(len(h))])
 
 
 def stopband_energy(taps: Taps, edge: Any) -> sp.Expr:
     """(1/π) ∫ |H(ω)|² dω from `edge`, in radians, to π."""
-    edge, h = _edge(edge), _taps(taps)
+    edge, h = checked_edge(edge), _taps(taps)
     integrals = [sp.pi - edge, *(-sp.sin(lag * edge) / lag for lag in range(1, len(h)))]
     return _weighted_lags(h, [integral / sp.pi for integral in integrals])
 
 
 def stopband_peak(taps: Taps, edge: Any) -> sp.Expr:
-    """The largest |H(ω)|² from `edge`, in radians, to π. It can only be minimised, on its own."""
-    return StopbandPeak(_edge(edge), *_taps(taps))
+    """The largest |H(ω)|² from `edge`, in radians, to π.
+
+    It can be minimised, or held below a constant as in ``stopband_peak(h, 2) <= 0.01``.
+    """
+    return StopbandPeak(checked_edge(edge), *_taps(taps))
 
 
 def moment(taps: Taps, order: int, centre: Any = 0) -> sp.Expr:
@@ -80,7 +103,8 @@ def moment(taps: Taps, order: int, centre: Any = 0) -> sp.Expr:
 def matched_matrix(taps: Taps, size: int, matching: str | Matching = "fixed") -> sp.ImmutableMatrix:
     """The BWT matrix of these taps under a matching; "none" leaves it in tree order."""
     check_size(size, _LARGEST_MATRIX)
-    return apply_matching(tree_matrix(_taps(taps), size), definite_matching(matching, size))
+    check_taps(len(h := _taps(taps)))
+    return apply_matching(tree_matrix(h, size), definite_matching(matching, size))
 
 
 def target_symbols(size: int) -> sp.ImmutableMatrix:
@@ -99,15 +123,71 @@ def band_variance(taps: Taps, model: Any, band: str = "L") -> sp.Expr:
     `model` is an `AR1`, an `Autocorrelation`, the autocorrelation at lags 0, 1, 2, …, or a function
     from a lag to it. The last two may hold symbols, as in ``lambda lag: rho**lag``.
     """
-    h = _taps(taps)
+    check_taps(len(h := _taps(taps)))
     if not isinstance(band, str) or not band or set(band) - set("LH"):
         raise SymbwtError(f"a band is a path of L and H, such as 'LH', not {band!r}")
-    _check_leaves(len(h) ** 2 * (2 * len(h)) ** (len(band) - 1), "band")
-    sequence = _autocorrelation(model, (len(h) - 1) * (2 ** len(band) - 1) + 1)
-    own = [lattice.correlation(h, h, lag) for lag in range(len(h))]
-    for letter in band:
-        # The high-pass filter's autocorrelation is that of the low-pass, with odd lags negated.
-        sign = 1 if letter == "L" else -1
+    return _filtered_variance(h, h, model, band)
+
+
+def coding_gain(family: Any, model: Any, size: int = 8, tree: str = "full") -> sp.Expr:
+    """The subband coding gain of a tree of `size` bands on a stationary signal, as a ratio.
+
+    `family` is the taps of an orthogonal bank, an `Orthogonal` of two bands or a `Biorthogonal`,
+    whose bands are weighted by the energy of their synthesis filters. `model` is as for
+    `band_variance`, and `tree` is "full" or "dyadic". This is no polynomial, so it is searched.
+    """
+    levels = check_size(size)
+    check_choice("tree", tree, ("full", "dyadic"))
+    if getattr(family, "bands", 2) != 2:
+        raise SymbwtError("coding_gain needs two bands, since the others are not designed")
+    h = _taps(getattr(family, "lowpass", family))
+    d = _taps(getattr(family, "dual", h))
+    if h == d:
+        check_taps(len(h))
+    bands = ["L" * levels, *("L" * level + "H" for level in range(levels))]
+    if tree == "full":
+        bands = list(map("".join, product("LH", repeat=levels)))
+    factors = _autocorrelation(model, 1)
+    for band in bands:
+        variance = _filtered_variance(h, d, model, band)
+        energy = 1 if h == d else _filtered_variance(d, h, lambda lag: int(not lag), band)
+        factors.append(sp.Pow(variance * energy, -sp.Rational(1, 2 ** len(band)), evaluate=False))
+    return sp.Mul(*factors, evaluate=False)
+
+
+def sobolev_exponent(taps: Taps, moments: int, bands: int = 2) -> sp.Expr:
+    """How smooth the scaling function is: it has every derivative of lower order in L².
+
+    The filter must have these vanishing moments, so give the problem as many. The exponent comes
+    from an eigenvalue, in doubles. It is no polynomial, so it is searched.
+    """
+    counts = check_count("moments", moments), check_count("bands", bands, 2)
+    return SobolevExponent(*counts, *_taps(taps))
+
+
+def energy_edges(circuit: Any, filters: Sequence[Taps]) -> list[sp.Expr]:
+    """The edge of each `stopband_energy` in a circuit that is not a number.
+
+    The expression does not name it, but weights the taps' squares with (π - edge)/π.
+    """
+    squares = {lattice.correlation(taps, taps, 0) for taps in filters}
+    edges = []
+    for part in circuit.expressions:
+        if part.is_Mul and 1 / sp.pi in part.args and (square := squares & set(part.args)):
+            widths = [x for x in part.args if x not in square and x.is_Add and x.has(sp.pi)]
+            edges += [sp.pi - width for width in widths if len(widths) == 1]
+    return edges
+
+
+def _filtered_variance(low: Taps, other: Taps, model: Any, band: str) -> sp.Expr:
+    """The high-pass filter is `other` with every second tap negated, and so are its odd lags."""
+    longest = max(len(low), len(other))
+    _check_leaves(longest**2 * (2 * longest) ** (len(band) - 1), "band")
+    stages = [(low, 1) if letter == "L" else (other, -1) for letter in band]
+    lags = 1 + sum((len(h) - 1) << level for level, (h, _) in enumerate(stages))
+    sequence = _autocorrelation(model, lags)
+    for h, sign in stages:
+        own = [lattice.correlation(h, h, lag) for lag in range(len(h))]
         sequence = [
             sp.Add(
                 own[0] * sequence[centre],
@@ -129,7 +209,7 @@ def pulse_distance(taps: Taps, pulse: Any, levels: int = 3, shift: int = 0) -> s
     which reverses it. The pulse starts at the wavelet's sample `shift`, and is not scaled: give it
     unit energy to compare shapes. The formula relies on the taps being orthogonal.
     """
-    h = _taps(taps)
+    check_taps(len(h := _taps(taps)))
     if not isinstance(levels, Integral) or levels < 1 or not isinstance(shift, Integral):
         raise SymbwtError(
             f"levels must be 1 or more, and shift whole; they are {levels!r} and {shift!r}"
@@ -153,16 +233,16 @@ def _listed(values: Any, name: str) -> list[Any]:
 
 
 def _taps(taps: Taps) -> list[sp.Expr]:
-    h = [as_expression(tap, "a tap") for tap in _listed(taps, "the taps")]
-    check_taps(len(h))
-    return h
+    if hasattr(taps, "lowpass"):
+        raise SymbwtError("give one filter's taps here, such as family.lowpass")
+    return [as_expression(tap, "a tap") for tap in _listed(taps, "the taps")]
 
 
 def _exact(value: Any, name: str) -> sp.Expr:
     return without_floats(as_expression(value, name))
 
 
-def _edge(edge: Any) -> sp.Expr:
+def checked_edge(edge: Any) -> sp.Expr:
     edge = _exact(edge, "the edge")
     if edge.is_number and not (edge.is_real and 0 <= edge <= sp.pi):
         raise SymbwtError(f"the edge must lie from 0 to π, in radians, not at {edge.evalf(6)}")

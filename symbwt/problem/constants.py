@@ -1,5 +1,7 @@
 """The user's numbers: as exact SymPy numbers, and as FLINT's balls."""
 
+from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -36,6 +38,25 @@ def without_floats(expression: sp.Expr) -> sp.Expr:
         for number in expression.atoms(sp.Float)
     }
     return expression.xreplace(decimals)
+
+
+def at(expression: sp.Expr, values: Mapping[str, sp.Expr]) -> sp.Expr:
+    """A constant, exactly, at these values of its parameters."""
+    numbers = {s: without_floats(values[str(s)]) for s in expression.free_symbols}
+    return without_floats(without_floats(expression).xreplace(numbers))
+
+
+def is_rounded(*expressions: sp.Expr) -> bool:
+    """Whether some float fills a double's digits, as ``2**0.5`` does and ``0.3`` does not."""
+    decimals = map(without_floats, sp.Tuple(*expressions).atoms(sp.Float))
+    return any(sp.Rational(str(sp.Float(each, 14))) != each for each in decimals)
+
+
+def digits_of(constants: Iterable[sp.Expr]) -> int:
+    """The most digits in a fraction. Working to more than that, no such number hides a part."""
+    fractions = sp.Tuple(*constants).atoms(sp.Rational)
+    bits = max((max(abs(x.p), x.q).bit_length() for x in fractions), default=0)
+    return min(bits // 3, 2000)
 
 
 def _is_double(number: sp.Float) -> bool:
@@ -80,3 +101,15 @@ def in_sympy(polynomial: Any, variable: sp.Symbol) -> sp.Poly:
         sp.Rational(int(each.p), int(each.q)) for each in map(flint.fmpq, polynomial.coeffs())
     ]
     return sp.Poly(weights[::-1] or [0], variable)
+
+
+def printing_cost(expression: sp.Basic) -> int:
+    """Printing sorts each part's terms, at a cost of the sum of the parts' sizes."""
+
+    @cache
+    def size_and_cost(node: sp.Basic) -> tuple[int, int]:
+        parts = list(map(size_and_cost, node.args))
+        size = 1 + sum(size for size, _ in parts)
+        return size, size + sum(cost for _, cost in parts)
+
+    return size_and_cost(expression)[1]

@@ -2,16 +2,17 @@
 
 import operator
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symbwt.core.errors import SymbwtError
 from symbwt.core.optional import flint
 from symbwt.problem.circuit import Circuit
-from symbwt.problem.constants import Ball
+from symbwt.problem.constants import Ball, rational
 
 Exponents = tuple[int, ...]
 
@@ -36,11 +37,40 @@ def lattice_taps(
     return [tap for pair in zip(even, odd, strict=True) for tap in pair]
 
 
-def lattice_balls(free: Iterable[Any]) -> list[Ball]:
-    """The taps at these free angles, at FLINT's working precision."""
-    angles = [flint.arb(angle) for angle in free]
-    angles.append(flint.arb.pi() / 4 - sum(angles))
-    return lattice_taps([(angle.cos(), angle.sin()) for angle in angles])
+class _Budget:
+    """Counts the work of multiplying a circuit out, and stops it at the limits."""
+
+    def __init__(self, variables: int) -> None:
+        # Wide exponent vectors make each term dearer.
+        self._weight, self._products = 1 + variables / 64, 0.0
+
+    def times(self, left: Any, right: Any) -> Any:
+        self._products += len(left) * len(right) * self._weight
+        if self._products > _MOST_PRODUCTS or len(left) * len(right) > 100 * _MOST_TERMS:
+            raise TooLargeError(f"multiplying it out takes over {_MOST_PRODUCTS:.0e} products")
+        return left * right
+
+
+def _run(circuit: Circuit, taps: Sequence[Any], constant: Any, times: Any) -> list[Any]:
+    if np.inf in circuit.degrees:
+        raise TooLargeError("it is no polynomial")
+    outputs = circuit.run(taps, constant, times)
+    if sum(map(len, outputs)) > _MOST_TERMS:
+        raise TooLargeError(f"multiplied out, it has over {_MOST_TERMS} terms")
+    return outputs
+
+
+def expanded(circuit: Circuit, constant: Callable[[sp.Expr], Ball]) -> list[Any]:
+    """The outputs as rational polynomials, where irrational numbers are their balls' centres."""
+    context = flint.fmpq_mpoly_ctx.get(("x", len(circuit.taps)), "degrevlex")
+
+    def number(leaf: sp.Expr) -> Any:
+        return context.constant(
+            flint.fmpq(leaf.p, leaf.q) if leaf.is_Rational else rational(constant(leaf))
+        )
+
+    # Long coefficients make a product dearer too.
+    return _run(circuit, context.gens(), number, _Budget(len(circuit.taps) + flint.ctx.prec).times)
 
 
 class Ring:
@@ -52,29 +82,25 @@ class Ring:
         Those constants. The first is √2, whose square is always reduced.
     """
 
-    def __init__(self, circuit: Circuit, count: int) -> None:
-        others = (leaf for leaf in circuit.constants if not leaf.is_Rational)
-        self.atoms = list(dict.fromkeys([sp.sqrt(2), *others]))
+    def __init__(self, circuit: Circuit, count: int, surds: Sequence[sp.Expr] = ()) -> None:
+        nodes = (circuit.nodes[node] for node in circuit.needed(circuit.outputs))
+        others = (leaf for leaf in nodes if isinstance(leaf, sp.Expr) and not leaf.is_Rational)
+        self.atoms = list(dict.fromkeys([sp.sqrt(2), *surds, *others]))
         self.context = flint.fmpq_mpoly_ctx.get(("x", count + len(self.atoms)), "degrevlex")
         generators = self.context.gens()
         self.variables, self.root_two = generators[:count], generators[count]
         self.generator_of = dict(zip(self.atoms, generators[count:], strict=True))
         self.relations = [self.relation_of(atom) for atom in self.atoms if is_surd(atom)]
         self._circuit = circuit
-        # Wide exponent vectors make each term dearer.
-        self._weight = 1 + len(generators) / 64
-        self._products = 0.0
+        self._budget = _Budget(len(generators))
 
     def relation_of(self, surd: sp.Expr) -> Any:
         return self.generator_of[surd] ** surd.exp.q - int(surd.base**surd.exp.p)
 
     def times(self, left: Any, right: Any) -> Any:
-        self._products += len(left) * len(right) * self._weight
-        if self._products > _MOST_PRODUCTS or len(left) * len(right) > 100 * _MOST_TERMS:
-            raise TooLargeError(f"multiplying it out takes over {_MOST_PRODUCTS:.0e} products")
-        return reduce(operator.mod, self.relations, left * right)
+        return reduce(operator.mod, self.relations, self._budget.times(left, right))
 
-    def run(self, taps: Sequence[Any], chosen: slice = slice(None)) -> list[Any]:
+    def run(self, taps: Sequence[Any]) -> list[Any]:
         """The circuit's outputs, where the taps are these polynomials."""
 
         def constant(leaf: sp.Expr) -> Any:
@@ -82,10 +108,7 @@ class Ring:
                 return self.context.constant(flint.fmpq(leaf.p, leaf.q))
             return self.generator_of[leaf]
 
-        outputs = self._circuit.run(taps, constant, self.times, chosen)
-        if sum(map(len, outputs)) > _MOST_TERMS:
-            raise TooLargeError(f"multiplied out, it has over {_MOST_TERMS} terms")
-        return outputs
+        return _run(self._circuit, taps, constant, self.times)
 
     def coefficients(
         self, polynomial: Any, constant: Callable[[sp.Expr], Any]

@@ -16,19 +16,22 @@ if TYPE_CHECKING:
 
 
 class Problem:
-    """The best orthogonal bank by a measure of your own.
+    """The best bank of a family, by a measure of your own.
 
     Parameters
     ----------
-    taps : sequence of Symbol
-        The low-pass taps, up to 64, as from `tap_symbols`. They are always orthogonal to their
-        even shifts, and sum to √2.
+    taps : Orthogonal, Biorthogonal, or sequence of Symbol
+        The family. Plain symbols, as from `tap_symbols`, are the low-pass taps of two orthogonal
+        bands.
     minimise, maximise : Expr
-        A real polynomial in the taps. Leave both out if the rest leaves no freedom.
-    subject_to : sequence of Expr or Eq
-        Polynomials that must be zero. A complex one gives two equations.
-    moments : int
-        The least number of vanishing moments.
+        A real function of the taps; only polynomials and peaks are proved. Leave both out if the
+        rest leaves no freedom.
+    subject_to : sequence of Expr, Eq or inequality
+        An expression must be zero, and a complex one gives two equations. A strict inequality
+        includes its boundary.
+    moments : int, or a pair for a `Biorthogonal`
+        The least number of vanishing moments, as zeros of `lowpass` and of `dual`. With any, each
+        sums to the square root of the number of bands. With none, the sum is only not negative.
 
     Every other symbol is a real parameter. A float stands for the decimal that it prints as.
 
@@ -47,7 +50,7 @@ class Problem:
         minimise: Any = None,
         maximise: Any = None,
         subject_to: Any = (),
-        moments: int = 1,
+        moments: int | tuple[int, int] = 1,
     ) -> None:
         self._statement = Statement(taps, minimise, maximise, subject_to, moments)
 
@@ -57,19 +60,28 @@ class Problem:
         return self._statement.parameters
 
     def solve(
-        self, values: Any = None, digits: int | None = None, *, phase: str = "minimum"
+        self,
+        values: Any = None,
+        digits: int | None = None,
+        *,
+        phase: str = "minimum",
+        start: Any = None,
     ) -> "Solution":
         """Solve by the strongest method that applies.
 
         `values` maps each parameter, or its name, to a number; a matrix of parameters may take a
         matrix. With `digits`, taps and values are SymPy's floats of that precision. Of banks that
         tie, such as the spectral factors of one response, `phase` puts first the one whose energy
-        comes earliest ("minimum") or latest ("maximum"), or the most "symmetric".
+        comes earliest ("minimum") or latest ("maximum"), or that agrees best with its own mirror
+        image ("symmetric"). That is not always the symlet, which ``start="sym8"`` gives.
+
+        A `start` is taps, or anything that `FilterBank.of` takes. The result is then the solution
+        next to it, or the local optimum that it leads to, and no other bank is looked for.
         """
         # Only solving needs the generated kernels, and `symbwt derive` must run without them.
         from symbwt.problem.solving import solve
 
-        return solve(self._statement, values, digits, phase)
+        return solve(self._statement, values, digits, phase, start)
 
     def derivation(self, values: Any = None) -> Derivation:
         """The problem, its reduction and its stationary equations, with the parameters as symbols.
@@ -81,14 +93,18 @@ class Problem:
     def export(self, folder: Any, values: Any = None) -> list[Path]:
         """Check the `derivation`, write it as LaTeX with stand-alone solvers, and return the paths.
 
+        With `values`, or with no parameters, the folder also gets the best bank's filters and,
+        where there is one, ``certificate.json`` with its checker ``check.py``.
+
         ``python/solver.py``, ``matlab/best_lowpass.m`` and ``c/solver.c`` take the parameters at
-        run time, and need no starting guess. They exist where at most three angles matter, as with
-        up to eight taps; where parameters get no solvers, a warning says why.
+        run time, and need no starting guess. They exist for two orthogonal bands with no
+        inequality, where at most three angles matter, as with up to eight taps. Where parameters
+        get no solvers, a warning says why.
         """
-        derivation, obstacle = self._derived(values)
+        derivation, obstacle, found = self._derived(values)
         if obstacle and self.parameters:
             warn(f"this problem gets a note but no stand-alone solvers, as {obstacle}")
-        return export.export_problem(derivation, self._statement, folder)
+        return export.export_problem(derivation, self._statement, found, folder)
 
     def __repr__(self) -> str:
         return f"<Problem: {self._statement}>"
@@ -96,7 +112,7 @@ class Problem:
     def _repr_markdown_(self) -> str:
         return f"**A problem** of {export.markdown_text(str(self._statement))}."
 
-    def _derived(self, values: Any) -> tuple[Derivation, str]:
+    def _derived(self, values: Any) -> tuple[Derivation, str, "Solution | None"]:
         from symbwt.problem.note.outline import derive
 
         return derive(self._statement, values, export.latex_text)

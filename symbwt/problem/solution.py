@@ -7,23 +7,29 @@ from typing import Any
 
 import sympy as sp
 
-from symbwt.banks.bank import FilterBank, orthogonal_bank
+from symbwt import export
+from symbwt.banks.bank import FilterBank
+from symbwt.banks.completion import completed
 from symbwt.banks.lattice import highpass, nearest_angles, wrap
+from symbwt.banks.pairs import paired
 from symbwt.certify.proof import Proof
 from symbwt.core.arrays import FloatArray
-from symbwt.problem.findings import Method
+from symbwt.core.errors import SymbwtError
+from symbwt.problem.families import Family
 
 _SHOWN_POINTS = 12
+_NAME = "a problem's solution"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Point:
-    """One orthogonal bank.
+    """One bank of a problem's family.
 
     Attributes
     ----------
-    lowpass : ndarray
-        The taps: doubles, or SymPy's floats if `digits` were asked for.
+    lowpass, dual : ndarray
+        The taps: doubles, or SymPy's floats if `digits` were asked for. Orthogonal taps are their
+        own dual.
     value : float or sympy.Float
         The objective; 0 if there is none.
     kind : str
@@ -32,52 +38,74 @@ class Point:
     """
 
     lowpass: Any
+    dual: Any
     value: Any
     kind: str
-    _doubles: FloatArray
+    _family: Family
+    _doubles: tuple[FloatArray, ...]
     _angles: list[float] | None = None
     _exact: Callable[[], sp.ImmutableMatrix] | None = None
 
-    @property
+    @cached_property
     def bank(self) -> FilterBank:
-        return orthogonal_bank(self._doubles, "a problem's solution")
+        """Every filter. With more than two bands, the others are as selective as can be found."""
+        if self._family.is_orthogonal:
+            return completed(self._doubles[0], self._family.bands, _NAME)
+        filters = paired(self._doubles[0], self._doubles[1][::-1])
+        return FilterBank(filters[:2], filters[2:], _NAME)
 
     @property
     def highpass(self) -> Any:
-        """The alternating flip g[k] = (-1)^k h[L-1-k]."""
-        return highpass(self.lowpass)
+        """The dual's alternating flip, g[k] = (-1)^k d[L-1-k]."""
+        if self._family.bands > 2:
+            raise SymbwtError("this bank has several high-pass filters; they are in bank.analysis")
+        return highpass(self.dual)
 
     @cached_property
     def angles(self) -> FloatArray:
         """The free lattice angles, each in [0, π)."""
-        return nearest_angles(self._doubles)[0] if self._angles is None else wrap(self._angles)
+        if not self._family.is_wavelet:
+            raise SymbwtError("only two orthogonal bands with a vanishing moment have these angles")
+        return nearest_angles(self._doubles[0])[0] if self._angles is None else wrap(self._angles)
 
     @cached_property
+    def _exact_filters(self) -> list[Any]:
+        if self._exact is None:
+            return [None]
+        return list(map(sp.ImmutableMatrix, self._family.spread(list(self._exact()))))
+
+    @property
     def exact(self) -> sp.ImmutableMatrix | None:
         """The taps as algebraic numbers, where elimination gave them."""
-        return self._exact and self._exact()
+        return self._exact_filters[0]
+
+    @property
+    def exact_dual(self) -> sp.ImmutableMatrix | None:
+        return self._exact_filters[-1]
 
     def to_pywt(self, name: str = "symbwt") -> Any:
-        """The bank as an orthogonal `pywt.Wavelet`, whose ``dec_lo`` is `lowpass`."""
+        """The bank as a `pywt.Wavelet`, whose ``dec_lo`` is `lowpass`."""
         return self.bank.to_pywt(name)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the frequency responses, beside Daubechies', and return the axes."""
+        """Draw the frequency responses, and return the axes."""
         return self.bank.plot(ax)
 
     def __getstate__(self) -> dict[str, Any]:
         # FLINT's polynomials cannot be pickled, so what they stand for is worked out now.
-        return vars(self) | {"exact": self.exact, "_exact": None}
+        return vars(self) | {"_exact_filters": self._exact_filters, "_exact": None}
 
     def __repr__(self) -> str:
-        return f"<Point: {len(self.lowpass)} taps, {self.kind}, value {float(self.value):.10g}>"
+        return f"<Point: {self._family}, {self.kind}, value {float(self.value):.10g}>"
 
     def _repr_markdown_(self) -> str:
         head = f"**A bank of {len(self.lowpass)} taps**, of value {float(self.value):.10g}."
         return f"{head}\n\n{self._table()}"
 
     def _table(self) -> str:
-        taps = enumerate(zip(self._doubles, highpass(self._doubles), strict=True))
+        if not self._family.has_lattice:
+            return export.bank_markdown(self.bank)
+        taps = enumerate(zip(self._doubles[0], highpass(self._doubles[0]), strict=True))
         rows = (f"| {k} | {low:z.12f} | {high:z.12f} |" for k, (low, high) in taps)
         return "\n".join(["| $k$ | low-pass $h_k$ | high-pass $g_k$ |", "|--:|--:|--:|", *rows])
 
@@ -90,29 +118,38 @@ class Solution:
     ----------
     points : tuple of Point
         From the best value to the worst, each filter once.
-    method : str
-        "closed form", "elimination", "subdivision", "convex" or "search".
-    proved : bool
-        Whether the best value meets `bound`: within 1e-9 of the summed amplitudes of the
-        objective's waves in the angles, or, by the convex method, of the value itself. The gap
-        is also under 1e-3 of the value, or of 1 if that is more.
+    proof : Proof
+        What is proved of the best value. `method`, `proved`, `bound` and `reason` are its own.
     complete : bool
         Whether it is proved that `points` holds every stationary point, or every solution.
-    bound : float or None
-        No bank that meets the constraints does better than this, rounding included.
     tied : bool
         Whether other banks are known to be as good as the best.
-    reason : str
-        Why something is not proved, and which of the tied banks comes first.
+    active : tuple
+        Those inequalities of `subject_to` that the best bank meets with equality.
     """
 
     points: tuple[Point, ...]
-    method: Method
-    proved: bool
+    proof: Proof
     complete: bool
-    bound: float | None
     tied: bool
-    reason: str
+    active: tuple[sp.Rel, ...] = ()
+
+    @property
+    def method(self) -> str:
+        """One of: closed form, elimination, subdivision, convex, relaxation, search."""
+        return self.proof.method
+
+    @property
+    def proved(self) -> bool:
+        return self.proof.proved
+
+    @property
+    def bound(self) -> float | None:
+        return self.proof.bound
+
+    @property
+    def reason(self) -> str:
+        return self.proof.reason
 
     @property
     def bank(self) -> FilterBank:
@@ -120,29 +157,17 @@ class Solution:
         return self.best.bank
 
     @property
-    def proof(self) -> Proof:
-        gap = None if self.bound is None else abs(float(self.best.value) - self.bound)
-        return Proof(
-            proved=self.proved,
-            bound=self.bound,
-            gap=gap,
-            method=self.method,
-            reason=self.reason,
-            _claim=f"The value {float(self.best.value):.10g} is {'not ' * (not self.proved)}proved",
-        )
-
-    @property
     def best(self) -> Point:
         return self.points[0]
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the best bank's frequency responses, beside Daubechies', and return the axes."""
+        """Draw the best bank's frequency responses, and return the axes."""
         return self.best.plot(ax)
 
     def __repr__(self) -> str:
         count = f"{'all ' * self.complete}{len(self.points)} point{'s' * (len(self.points) > 1)}"
         return (
-            f"<Solution: {len(self.best.lowpass)} taps, value {float(self.best.value):.10g}, "
+            f"<Solution: {self.best._family}, value {float(self.best.value):.10g}, "
             f"{'' if self.proved else 'not '}proved, {self.method}, {count}>"
         )
 

@@ -7,14 +7,18 @@ from symbwt.core.lazy import lazy_names
 if TYPE_CHECKING:
     from symbwt.export.printers.python import print_module as print_module
     from symbwt.problem.blocks import band_variance as band_variance
+    from symbwt.problem.blocks import coding_gain as coding_gain
     from symbwt.problem.blocks import frequency_response as frequency_response
     from symbwt.problem.blocks import matched_matrix as matched_matrix
     from symbwt.problem.blocks import moment as moment
     from symbwt.problem.blocks import power_response as power_response
     from symbwt.problem.blocks import pulse_distance as pulse_distance
+    from symbwt.problem.blocks import sobolev_exponent as sobolev_exponent
     from symbwt.problem.blocks import stopband_energy as stopband_energy
     from symbwt.problem.blocks import stopband_peak as stopband_peak
     from symbwt.problem.blocks import target_symbols as target_symbols
+    from symbwt.problem.families import Biorthogonal as Biorthogonal
+    from symbwt.problem.families import Orthogonal as Orthogonal
     from symbwt.problem.problem import Problem as Problem
     from symbwt.problem.shipped.ar1 import ar1_derivation as ar1_derivation
     from symbwt.problem.shipped.inversion import inversion_derivation as inversion_derivation

@@ -27,8 +27,9 @@ def angle_symbols(taps: int) -> tuple[sp.Symbol, ...]:
 
 
 def tap_symbols(taps: int, letter: str = "h") -> tuple[sp.Symbol, ...]:
-    """The taps h₀ … as plain symbols."""
-    check_taps(taps)
+    """The taps h₀ … as plain symbols. For a `Problem` they mean ``Orthogonal(taps)``."""
+    # No use that SymPy can finish needs more, and making a million takes a gigabyte.
+    check_taps(taps, 1 << 16)
     return tuple(sp.symbols(f"{letter}:{taps}", real=True))
 
 

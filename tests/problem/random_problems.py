@@ -1,6 +1,6 @@
 """Seeded random problems, and a dense search for their optima that shares no code with symbwt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import sympy as sp
@@ -43,6 +43,7 @@ class Case:
     objective: Polynomial
     constraints: list
     sign: int
+    limits: list = field(default_factory=list)
 
     @classmethod
     def seeded(cls, seed):
@@ -56,16 +57,41 @@ class Case:
             constraint.constant = -float(constraint(bank))
         return cls(taps, objective, constraints, int(rng.choice([1, -1])))
 
+    @classmethod
+    def long(cls, seed, taps):
+        """Dense quadratics and sparse quartics in turn; two of each four have two inequalities."""
+        rng = np.random.default_rng([taps, seed])
+        if seed % 2:
+            objective = Polynomial.random(rng, taps, 4, 4 * taps)
+        else:
+            factors = [[i, j] for i in range(taps) for j in range(i + 1)] + [
+                [i] for i in range(taps)
+            ]
+            objective = Polynomial([(round(rng.normal(), 3), np.array(f)) for f in factors])
+        limits = [Polynomial.random(rng, taps, degree, taps) for degree in (1, 2)][: seed & 2]
+        bank = plain_taps(rng.uniform(0, np.pi, taps // 2 - 1))
+        for limit in limits:
+            limit.constant = round(0.05 - float(limit(bank)), 3)
+        return cls(taps, objective, [], 1, limits)
+
+    def range(self):
+        """That of the objective over 20,000 random banks, which is less than the true one."""
+        angles = np.random.default_rng(0).uniform(0, np.pi, (20_000, self.taps // 2 - 1))
+        return np.ptp(self.objective(plain_taps(angles)))
+
     def problem(self):
         h = symbolic.tap_symbols(self.taps)
         goal = {"minimise" if self.sign > 0 else "maximise": self.objective.of(h)}
-        return symbolic.Problem(h, **goal, subject_to=[each.of(h) for each in self.constraints])
+        zeros = [each.of(h) for each in self.constraints]
+        return symbolic.Problem(h, **goal, subject_to=zeros + [p.of(h) >= 0 for p in self.limits])
 
     def searched(self, starts=8):
         """The least of sign × objective, by SLSQP from the best of 20,000 random banks."""
         angles = np.random.default_rng(0).uniform(0, np.pi, (20_000, self.taps // 2 - 1))
         h = plain_taps(angles)
         merit = self.sign * self.objective(h) + 10 * sum(abs(c(h)) for c in self.constraints)
+        merit -= 10 * sum(np.minimum(p(h), 0) for p in self.limits)
+        limits = [{"type": "ineq", "fun": lambda x, p=p: p(plain_taps(x))} for p in self.limits]
         equations = [
             {"type": "eq", "fun": lambda x, c=c: c(plain_taps(x))} for c in self.constraints
         ]
@@ -74,12 +100,13 @@ class Case:
                 lambda x: self.sign * self.objective(plain_taps(x)),
                 start,
                 method="SLSQP",
-                constraints=equations,
-                options={"ftol": 1e-14, "maxiter": 60},
+                constraints=equations + limits,
+                options={"ftol": 1e-14, "maxiter": 100},
             )
             for start in angles[np.argsort(merit)[: 10 * starts : 10]]
         ]
         met = (e for e in ends if all(abs(c["fun"](e.x)) < 1e-12 for c in equations))
+        met = (e for e in met if all(p["fun"](e.x) > -1e-12 for p in limits))
         return min((end.fun for end in met), default=np.inf)
 
 

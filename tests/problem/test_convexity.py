@@ -7,7 +7,8 @@ from scipy.optimize import linprog
 import symbwt
 from symbwt import SymbwtError, symbolic
 from symbwt.optimise.exchange import Exchange, InfeasibleError, Row
-from symbwt.problem.methods import convex as by_convexity
+from symbwt.problem import solving
+from symbwt.problem.methods import lags
 from symbwt.symbolic import Problem, tap_symbols
 from tests.problem.random_problems import unorthogonality
 
@@ -97,14 +98,18 @@ def test_constraints_that_every_bank_meets_do_not_cost_the_proof():
 
 def test_a_form_that_is_only_nearly_linear_is_not_taken_for_one():
     nearly = symbolic.stopband_energy(H, 2) + 1e-10 * H[3] * H[4]
-    assert Problem(H, minimise=nearly).solve().method == "search"
+    assert Problem(H, minimise=nearly).solve().method == "relaxation"
 
 
 def test_what_rounding_leaves_of_a_linear_form_widens_the_bound(monkeypatch):
-    monkeypatch.setattr(by_convexity, "_NEGLIGIBLE", 1e-2)
+    monkeypatch.setattr(lags, "_NEGLIGIBLE", 1e-2)
     energy = symbolic.stopband_energy(H, 2)
+    monkeypatch.setattr(solving, "_methods", lambda _: [solving.by_convexity])
     found = Problem(H, minimise=energy - 1e-3 * H[1] ** 2).solve()
-    assert found.bound <= min(point.value - 1e-3 * point.lowpass[1] ** 2 for point in found.points)
+    plain = Problem(H, minimise=energy).solve().best.value
+    assert not found.proved
+    assert found.bound == pytest.approx(plain - 1e-3)
+    assert found.best.value == pytest.approx(plain - 1e-3 * found.best.lowpass[1] ** 2)
 
 
 def test_the_simplex_agrees_with_highs_and_bounds_any_cost(rng):

@@ -48,8 +48,8 @@ def test_the_closed_form_keeps_its_parameters_and_agrees_with_solve():
 
 def test_the_theorem_claims_a_bound_only_where_there_is_one():
     proved = Problem(H4, minimise=energy(H4)).derivation({EDGE: 0.6 * sp.pi})
-    assert "no bank has $f < 0.05163222808" in proved.theorem
-    assert "not proved" in Problem(H10, minimise=H10[0] ** 3).derivation().theorem
+    assert "at least 1 vanishing moment, has $f < 0.051632228" in proved.theorem
+    assert "not proved" in Problem(H4, minimise=sp.exp(H4[0])).derivation().theorem
 
 
 def test_greek_names_are_set_as_mathematics():

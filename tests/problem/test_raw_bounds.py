@@ -8,6 +8,7 @@ from symbwt import symbolic
 from symbwt.problem import solving
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.methods import convex as by_convexity
+from symbwt.problem.methods import lags
 from symbwt.problem.methods import subdivision as by_subdivision
 from symbwt.problem.reduction import Phases
 from tests.certify.exact_series import mp
@@ -23,7 +24,9 @@ def convex(monkeypatch):
     """The findings of convex programming, for an objective."""
     seen = []
     monkeypatch.setattr(
-        solving, "_strongest", lambda each: seen.append(by_convexity.by_convexity(each)) or seen[-1]
+        solving,
+        "_strongest",
+        lambda each, _: seen.append(by_convexity.by_convexity(each)) or seen[-1],
     )
     return lambda objective: symbolic.Problem(H, minimise=objective).solve() and seen[-1]
 
@@ -37,7 +40,7 @@ def test_the_convex_bound_meets_the_least_value(offset, convex):
 
 
 def test_what_is_not_linear_lowers_the_bound_and_widens_the_margin(convex, monkeypatch):
-    monkeypatch.setattr(by_convexity, "_NEGLIGIBLE", 1e-2)
+    monkeypatch.setattr(lags, "_NEGLIGIBLE", 1e-2)
     found = convex(ENERGY - H[1] ** 2 / 10**4)
     assert float(found.bound) == pytest.approx(LEAST - 1e-4, abs=1e-10)
     assert float(found.margin) == pytest.approx(2e-4)
@@ -49,8 +52,9 @@ def test_what_is_not_linear_lowers_the_bound_and_widens_the_margin(convex, monke
         (2, 1e-9, 2e-9, True),
         (2, 3e-9, 2e-9, False),
         (2, None, 1, False),
-        # Whatever the margin, the gap must be small beside the value, or beside 1.
-        (0, 0.9e-3, 9, True),
+        # Whatever the margin, the gap must be small beside the value, or tiny.
+        (0, 0.9e-7, 9, True),
+        (0, 1.1e-7, 9, False),
         (-100, 0.09, 9, True),
         (-100, 0.11, 9, False),
     ],

@@ -10,7 +10,8 @@ from mpmath import mp
 import symbwt
 from symbwt import SymbwtError, SymbwtWarning, symbolic
 from symbwt.certify.subdivision import torus
-from symbwt.problem.expansion import lattice_balls
+from symbwt.problem import solving
+from symbwt.problem.charts import Lattice
 from symbwt.problem.methods import univariate as shape
 from symbwt.symbolic import Problem, tap_symbols
 from tests.problem.random_problems import Case, unorthogonality
@@ -38,7 +39,7 @@ def nearest(found, taps):
 
 def test_the_lattice_in_balls_is_the_numeric_one(rng):
     angles = rng.uniform(0, np.pi, 5)
-    assert np.allclose(list(map(float, lattice_balls(angles))), symbwt.lattice_filter(angles))
+    assert np.allclose(list(map(float, Lattice(12).balls(angles))), symbwt.lattice_filter(angles))
 
 
 @pytest.mark.parametrize(
@@ -162,9 +163,12 @@ def test_a_curve_of_minima_ends_with_the_reason():
     assert found.best.value == pytest.approx(np.sqrt(2))
 
 
-def test_a_proof_that_runs_out_of_work_says_so(monkeypatch):
+def test_a_subdivision_that_runs_out_of_work_says_so_or_is_relaxed(monkeypatch):
     monkeypatch.setattr(torus, "_WORK", 1e6)
-    found = Problem(H8, minimise=sp.expand((H8[0] - H8[2] / 9) ** 2)).solve()
+    problem = Problem(H8, minimise=sp.expand((H8[0] - H8[2] / 9) ** 2))
+    assert "proved, relaxation" in repr(problem.solve()).replace("not proved", "")
+    monkeypatch.setattr(solving, "_methods", lambda _: [solving.by_subdivision])
+    found = problem.solve()
     assert (found.proved, found.complete) == (False, False)
     assert "a gap of" in found.reason
     assert found.bound < -1e-9 < found.best.value < 1e-12
@@ -222,7 +226,7 @@ def test_the_search_meets_the_convex_optimum_and_claims_no_proof():
     h = tap_symbols(10)
     energy = symbolic.stopband_energy(h, 2)
     proved = Problem(h, minimise=energy, moments=2).solve(digits=25)
-    found = Problem(h, maximise=-energy * sum(tap**2 for tap in h), moments=2).solve(digits=25)
+    found = Problem(h, maximise=-energy / sum(tap**2 for tap in h), moments=2).solve(digits=25)
     assert (found.method, found.proved, found.complete, found.bound) == (
         "search",
         False,
@@ -273,9 +277,8 @@ def test_a_solution_shows_plots_and_transforms(rng):
 @pytest.mark.parametrize(
     ("options", "values", "message"),
     [
-        ({"minimise": sp.sin(H6[0])}, None, r"no polynomial.*sin\(h0\)"),
-        ({"minimise": H6[1] / H6[0]}, None, "no polynomial"),
-        ({"minimise": H6[0], "subject_to": [abs(H6[1])]}, None, "a constraint is no polynomial"),
+        ({"minimise": sp.floor(H6[0])}, None, r"cannot differentiate floor\(h0\)"),
+        ({"minimise": H6[1] / H6[0]}, None, "seems unbounded, though that is not proved"),
         ({"minimise": symbolic.frequency_response(H6, 1)}, None, "complex"),
         ({"minimise": "h0"}, None, "SymPy expression"),
         ({"minimise": H6[0] ** 10**9}, None, "limit is 256"),
@@ -287,16 +290,24 @@ def test_a_solution_shows_plots_and_transforms(rng):
         ({"minimise": symbolic.stopband_energy(H6, A)}, [2], "dict"),
         ({"minimise": H6[0], "maximise": H6[1]}, None, "not both"),
         ({"moments": 2}, None, "angles free"),
-        ({"moments": 4}, None, "from 1 to 3"),
+        ({"moments": 4}, None, "from 0 to 3"),
         ({"minimise": H6[0], "subject_to": [H6[0] == 1]}, None, "sympy.Eq"),
-        ({"minimise": H6[0], "subject_to": [H6[0] > 0]}, None, "no equation"),
+        ({"minimise": H6[0], "subject_to": [sp.Ne(H6[0], 0)]}, None, "nor a limit"),
         ({"minimise": H6[0], "subject_to": [H6[1] - 2]}, None, "no orthogonal bank meets"),
         ({"minimise": H6[0], "subject_to": [sum(H6) - 1]}, None, "no orthogonal bank meets"),
         ({"moments": 3, "subject_to": [H6[0]]}, None, "no orthogonal bank meets"),
         ({"maximise": symbolic.stopband_peak(H6, 2)}, None, "only be minimised"),
         ({"minimise": 2 * symbolic.stopband_peak(H6, 2)}, None, "on its own"),
         ({"minimise": sp.IndexedBase("w")[0] * H6[0]}, None, "plain Symbol"),
-        ({"minimise": symbolic.stopband_peak(H6, 2), "subject_to": [H6[0]]}, None, "linear in"),
+        ({"minimise": H6[0], "subject_to": [symbolic.stopband_peak(H6, 2) >= 1]}, None, "below a"),
+        ({"minimise": symbolic.stopband_energy(H6, A)}, {A: 3.2}, "from 0 to π"),
+        (
+            {"minimise": H6[0], "subject_to": [symbolic.stopband_energy(H6, A * sp.pi) <= 1]},
+            {A: -1},
+            "from 0",
+        ),
+        ({"minimise": 10**400 * H6[0]}, None, "scale it down"),
+        ({"minimise": symbolic.sobolev_exponent(H6, 2)}, None, "no more moments"),
     ],
 )
 def test_bad_problems_get_a_clear_error(options, values, message):

@@ -1,8 +1,8 @@
 """What an inversion returns: the stationary points of the error."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ from symbwt.banks.bwt import bwt_matrices
 from symbwt.banks.conventions import Matching
 from symbwt.banks.lattice import alpha_of, lattice_filter, wrap
 from symbwt.banks.matching import MovingRule, find_matching
-from symbwt.certify.proof import Proof, orthogonal_family, rounded_up
+from symbwt.certify.proof import Certificate, Proof, orthogonal_family, rounded_up
 from symbwt.core.arrays import FloatArray
 
 if TYPE_CHECKING:
@@ -126,6 +126,7 @@ class StationaryPoints:
     shorter: FloatArray | None = None
     # The margin as the scores give it, free of the rounding of the target's own squares.
     _score_margin: float = np.inf
+    _target: FloatArray | None = None
 
     @property
     def best(self) -> StationaryPoint:
@@ -146,6 +147,8 @@ class StationaryPoints:
             claim = (
                 f"No {family} has an error below {best.error:.10g} by more than "
                 f"{rounded_up(self.margin or 0)}, under the matching {best.matching}"
+                + "; that the list of points is complete is proved too, but with no certificate"
+                * self.complete
             )
         elif self.bound is not None:
             claim += f", but no {family} has one less by more than {rounded_up(self.margin or 0)}"
@@ -156,6 +159,7 @@ class StationaryPoints:
             method=self.path,
             reason="" if self.proved else self.reason,
             _claim=claim,
+            _certify=certifier(self._target, best.matching, best.lowpass, 1, self.proved),
         )
 
     @property
@@ -183,6 +187,21 @@ class StationaryPoints:
             f"<StationaryPoints: {len(self.points)} of {len(self.best.lowpass)} taps, least error "
             f"{self.best.error:.6g}, proved {self.proved}, complete {self.complete}>"
         )
+
+
+def certifier(
+    target: FloatArray | None, matching: Matching, lowpass: FloatArray, moments: int, proved: bool
+) -> Callable[[], Certificate] | str:
+    """What makes an inversion's certificate, or why it has none."""
+    if target is None or len(target) not in (4, 8) or not 4 <= len(lowpass) <= 8:
+        return "an inversion has one only at size 4 or 8, with 4 to 8 taps"
+    if not proved:
+        return "its least error is not proved"
+    return partial(_certificate, target, matching, lowpass, moments)
+
+
+def _certificate(*problem: Any) -> Certificate:
+    return export.inversion_certificate(*problem)
 
 
 def point_at(

@@ -87,6 +87,7 @@ def stationary_points(
         return statistics_of(DEFAULT_MODEL if data is None else data, tree, axis)
 
     found = nearest_bank(aim.matrix, matching, taps, certify, statistics=statistics)
+    found = replace(found, _target=aim.matrix)
     if data is not None:
 
         def with_gains(points: tuple[StationaryPoint, ...]) -> tuple[StationaryPoint, ...]:

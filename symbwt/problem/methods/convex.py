@@ -6,105 +6,47 @@ added where the latest solution fails, and its dual weights bound every bank.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-import sympy as sp
-
+from symbwt.certify.identity import as_decimal
 from symbwt.certify.subdivision.torus import MARGIN
 from symbwt.core.optional import flint
 from symbwt.core.progress import tracked
 from symbwt.optimise.exchange import Exchange, InfeasibleError, Row
-from symbwt.problem.blocks import stopband_peak
-from symbwt.problem.circuit import Circuit
+from symbwt.problem.charts import Taps
 from symbwt.problem.constants import Ball, ball, rational
-from symbwt.problem.expansion import Ring, TooLargeError
-from symbwt.problem.findings import Candidate, Findings, Instance, nothing_meets
+from symbwt.problem.expansion import TooLargeError
+from symbwt.problem.findings import Candidate, Findings
+from symbwt.problem.instance import Instance
+from symbwt.problem.methods.lags import LagForm, LagProblem
 from symbwt.problem.methods.spectral import factors_of
 
 _MOST_ROUNDS = 150
 _MEMORY = 8
-# Terms this small beside the rest are taken for rounding in the user's numbers.
-_NEGLIGIBLE = 1e-13
-
-_NOT_LINEAR = "it is not linear in |H|²"
-_CONSTRAINT_NOT_LINEAR = "a constraint is not linear in |H|² (give vanishing moments as moments=)"
+_FLOOR = "floor", 0
 
 
-@dataclass(frozen=True)
-class LagForm:
-    """A polynomial in orthogonal taps, as ``Σ weights[k] r_k`` within `error`.
+class Duals(NamedTuple):
+    """The weights of the bound. A row is "floor", "peak" or "limit", which one, x, and a weight."""
 
-    Here r_k is the taps' autocorrelation, which is 1 at lag 0 and 0 at the other even lags.
-    """
-
-    weights: list[Ball]
-    error: Ball
-
-    def of(self, response: Any) -> Ball:
-        """Its value where |H|² is this polynomial in cos ω."""
-        return sum(
-            (
-                weight * self.weights[lag] * math.comb(n, (n - lag) // 2) / 2**n
-                for n, weight in enumerate(response.coeffs())
-                for lag in range(n % 2, n + 1, 2)
-                if weight
-            ),
-            flint.arb(0),
-        )
-
-
-def lag_terms(
-    circuit: Circuit, moments: int, constant: Callable[[sp.Expr], Any]
-) -> list[tuple[list[Any], list[Any]]]:
-    """For the objective, then the user's constraints: each lag's weight, and what those leave.
-
-    That rest is a list of coefficients of products of taps.
-    """
-    if max(circuit.degrees) > 2:
-        raise TooLargeError(_NOT_LINEAR)
-    ring, count, zero = Ring(circuit, len(circuit.taps)), len(circuit.taps), constant(sp.S.Zero)
-    outputs, forms = ring.run(ring.variables), []
-    for output in (outputs[0], *outputs[moments:]):
-        terms = {
-            tuple(k for k, power in enumerate(exponents) for _ in range(power)): sum(parts)
-            for exponents, parts in ring.coefficients(output, constant).items()
-        }
-        weights, rest = [], []
-        for lag in range(count):
-            first, *others = (terms.pop((k, k + lag), zero) for k in range(count - lag))
-            weights.append(first)
-            rest += [other - first for other in others]
-        weights[0] += terms.pop((), zero)
-        forms.append((weights, [*rest, *terms.values()]))
-    return forms
-
-
-def _lag_forms(instance: Instance) -> Iterator[LagForm]:
-    circuit, moments = instance.circuit, instance.statement.moments
-    for place, (weights, rest) in enumerate(lag_terms(circuit, moments, ball), moments - 1):
-        # No tap exceeds 1 in size.
-        error = sum(map(abs, rest), flint.arb(0)).upper()
-        if error <= _NEGLIGIBLE * sum(map(abs, weights[1:]), flint.arb(0)):
-            yield LagForm(weights, error)
-        elif place < moments:
-            raise TooLargeError(_NOT_LINEAR)
-        elif not instance.always_holds(place):
-            raise TooLargeError(_CONSTRAINT_NOT_LINEAR)
+    digits: int
+    support: range
+    rows: list[tuple[str, int, str, str]]
 
 
 def response_family(taps: int, moments: int) -> list[Any]:
     """Daubechies' P for these moments, then the polynomials whose multiples may be added to it."""
     x = flint.fmpq_poly([0, 1])
-    rise = ((1 - x**2) ** (moments - 1)).integral()
+    rise = ((1 - x**2) ** max(moments - 1, 0)).integral()
     free = range(taps // 2 - moments)
-    return [1 + rise / rise(1), *((1 - x**2) ** moments * x ** (2 * j + 1) for j in free)]
+    first = 1 + rise / rise(1) if moments else x**0
+    return [first, *((1 - x**2) ** moments * x ** (2 * j + 1) for j in free)]
 
 
 def by_convexity(instance: Instance) -> Findings:
-    half = len(instance.statement.taps) // 2
+    half = len(instance.family.taps) // 2
     # Near a double zero, the taps are only as good as the square root of P.
     bits = 2 * math.ceil(3.33 * (instance.digits + 1))
     with flint.ctx.workprec(3 * bits + 30 * half + 64):
@@ -116,28 +58,30 @@ def by_convexity(instance: Instance) -> Findings:
 
 
 class _Programme:
-    """The unknowns are the weights of the `response_family`, and then the peak if there is one."""
+    """The unknowns are the weights of the `response_family`, and the peak if it is minimised."""
 
     def __init__(self, instance: Instance, bits: int) -> None:
-        statement = instance.statement
-        self._taps, self._moments, self._bits = len(statement.taps), statement.moments, bits
-        goal, *constraints = _lag_forms(instance)
-        self._error = goal.error
+        self._instance, self._problem = instance, (problem := LagProblem(instance))
+        self._taps, self._moments, self._bits = (
+            len(problem.support),
+            instance.family.moments[0],
+            bits,
+        )
         self._family = response_family(self._taps, self._moments)
         self._zeros_at_pi = flint.fmpq_poly([1, 1]) ** self._moments
         self._quotients = [each // self._zeros_at_pi for each in self._family]
         self._rounded_family = list(map(flint.arb_poly, self._family))
         self._rounded_quotients = list(map(flint.arb_poly, self._quotients))
-        self._edge = None
-        if statement.edge is not None:
-            checked = stopband_peak(statement.taps, statement.edge_at(instance.values))
-            self._edge = ball(checked.args[0]).cos()
-        self._extra = [] if self._edge is None else [flint.arb(0)]
+        self._tops = [ball(band.edge).cos() for band in instance.peaks]
+        self._levels = [None if b.level is None else ball(b.level) for b in instance.peaks]
+        self._extra = [flint.arb(0)] * (instance.statement.edge is not None)
+        # The solver keeps this far inside a limit, while the bound holds up to the limit itself.
+        self._inside = flint.arb(-1, 1.01) * flint.arb(2) ** (3 - bits)
 
-        self._level, *cost = (statement.sign * goal.of(each) for each in self._family)
+        self._level, *cost = (instance.sign * problem.goal.of(each) for each in self._family)
         cost_of_peak = [flint.arb(1)] * len(self._extra)
         self._cost = cost + cost_of_peak
-        self._scale = _size([*goal.weights[1::2], *cost_of_peak])
+        self._scale = _size([*problem.goal.weights[1::2], *cost_of_peak])
         # Optima below this share of the scale are resolved as if they were this large.
         self._floor = flint.arb(2) ** (-4 * self._taps)
         # |P - P₀| ≤ 2, so by Markov's bound on the coefficients of a polynomial that is small on
@@ -150,33 +94,67 @@ class _Programme:
             c + self._scale * self._slack * n for c, n in zip(self._cost, nudges, strict=True)
         ]
         self._exchange = Exchange(nudged, limit)
-
-        self._fixed = [self._floor_row(flint.arb(-1))]
-        self._fixed += [] if self._edge is None else [self._peak_row(self._edge)]
-        for form in constraints:
-            size = _size(form.weights)
-            for sign in (1, -1):
-                offset, *weights = (sign * form.of(each) / size for each in self._family)
-                self._fixed.append(Row(weights + self._extra, offset + form.error / size))
+        self._fixed = list(self._fixed_rows())
         grid = [(flint.arb(k) / self._taps / 2).cos_pi().mid() for k in range(2 * self._taps)]
-        self._cuts = [self._floor_row(x) for x in grid]
+        self._cuts = [self._row(_FLOOR, x) for x in grid]
         self._older: list[Row] = []
         self._mixture = flint.arb(0)
+
+    def _fixed_rows(self) -> Iterator[Row]:
+        yield from (self._row(_FLOOR, flint.arb(x)) for x in (-1, 1))
+        for place, top in enumerate(self._tops):
+            yield from (self._row(("peak", place), x) for x in (top, flint.arb(-1)))
+        for place, form in enumerate(self._problem.slacks):
+            row = self._form_row(form, 1)
+            yield Row(
+                row.weights, row.offset + self._inside, (("limit", place), _size(form.weights))
+            )
+        for sign in (1, -1):
+            yield from (self._form_row(form, sign) for form in self._problem.equations)
+            # A zero of a response that is never negative is a double zero.
+            for x in self._problem.zeros:
+                for parts in (
+                    self._rounded_quotients,
+                    [q.derivative() for q in self._rounded_quotients],
+                ):
+                    offset, *weights = (sign * each(x) for each in parts)
+                    yield Row(weights + self._extra, offset)
+
+    def _form_row(self, form: LagForm, sign: int) -> Row:
+        size = _size(form.weights)
+        offset, *weights = (sign * form.of(each) / size for each in self._family)
+        return Row(weights + self._extra, offset + form.error / size)
+
+    def _row(self, kind: tuple[str, int], x: Ball) -> Row:
+        """At x, Q is not negative, or P is at most one of the peaks."""
+        if kind == _FLOOR:
+            offset, *weights = (each(x) for each in self._rounded_quotients)
+            return Row(weights + self._extra, offset, (kind, x))
+        offset, *weights = (-each(x) for each in self._rounded_family)
+        if (level := self._levels[kind[1]]) is None:
+            return Row([*weights, flint.arb(1)], offset, (kind, x))
+        return Row(weights + self._extra, offset + level + self._inside, (kind, x))
 
     def advance(self) -> bool:
         """Solve with the rows so far, and choose the next. True once none is needed."""
         try:
             self._exchange.solve([*self._fixed, *self._cuts], self._slack)
         except InfeasibleError as failure:
-            raise nothing_meets(*failure.args) from None
+            if not failure.args[0]:
+                raise TooLargeError(
+                    "its constraints are met only at their very edge, if at all"
+                ) from None
+            raise self._instance.infeasible(True) from None
         point = self._exchange.point
         rows = [
-            self._floor_row(x) for x in self._turning_points(self._combined(self._quotients), 1)
+            self._row(_FLOOR, x) for x in self._turning_points(self._combined(self._quotients), 1)
         ]
-        if self._edge is not None:
-            rows += map(
-                self._peak_row, self._turning_points(self._combined(self._family), self._edge)
-            )
+        # With no moment the two have the same turning points.
+        places = [row.label[1] for row in rows]
+        if self._tops and self._moments:
+            places = self._turning_points(self._combined(self._family), 1)
+        for place, top in enumerate(self._tops):
+            rows += [self._row(("peak", place), x) for x in places if x < top]
         misses = [-(_dot(row.weights, point) + row.offset).mid() for row in rows]
         # Where the basis cannot hold a row on each side of each point of contact, the solution
         # swings to and fro, and only the older rows keep it from swinging back.
@@ -185,24 +163,56 @@ class _Programme:
         self._cuts = [*(self._older or rows), *self._brackets()]
         share = abs(self._level + _dot(self._cost, point)) / self._scale
         self._mixture = share.min(1).max(self._floor).mid() * flint.arb(2) ** -self._bits
-        # Daubechies' Q is at least 2^(1 - m), so this share of it makes up for what is missed.
-        return all(miss < self._mixture / 2**self._moments for miss in misses)
+        # Daubechies' Q is at least 2^-m, so this share of it makes up for what is missed.
+        return all(miss < self._mixture / 2 ** (self._moments + 1) for miss in misses)
 
     def findings(self) -> Findings:
-        share = rational(self._mixture)
+        instance, problem, share = self._instance, self._problem, rational(self._mixture)
         quotient = (self._combined(self._quotients) + share * self._quotients[0]) / (1 + share)
         value = self._level + _dot(self._cost, self._exchange.point) / (1 + share)
-        if self._edge is not None:
+        if self._extra:
             response = quotient * self._zeros_at_pi
-            places = [self._edge, *self._turning_points(response, self._edge)]
+            places = [flint.arb(-1), self._tops[0], *self._turning_points(response, self._tops[0])]
             value = max(flint.arb_poly(response)(x).mid() for x in places)
         filters, count = factors_of(quotient, self._moments, self._taps, self._bits // 8)
-        bound = self._level + self._exchange.bound(self._cost) - self._error
-        margin = MARGIN * abs(value).max(self._floor * self._scale) + 2 * self._error
+        bound = self._level + self._exchange.bound(self._cost) - problem.goal.error
+        margin = MARGIN * abs(value).max(self._floor * self._scale)
+        chart = Taps(len(instance.family.taps), tuple(problem.support))
+        # Equations hold only as well as the mixture lets them, and so do rounded limits.
+        is_exact = not instance.equations and all(
+            form.error < self._slack for form in problem.slacks
+        )
+        banks = []
+        for point in filters:
+            taps = point if chart.size == chart.taps else chart.balls(point)
+            own = value if problem.goal.error < margin / 1e6 else instance.value_at(taps)
+            standing: Any = "exact" if is_exact else "rough"
+            banks.append(
+                Candidate(taps, own, 1, True, chart, point, None, standing, is_refined=True)
+            )
         listed = "" if count == len(filters) else f", {len(filters)} of {count}"
-        remark = f"the points are the spectral factors of the best |H|²{listed}"
-        banks = [Candidate(taps, value, 1) for taps in filters]
-        return Findings("convex", banks, bound, margin, margin, remarks=[remark])
+        remarks = [f"the points are the spectral factors of the best |H|²{listed}"]
+        evidence = self._duals(abs(value).max(self._floor * self._scale) / self._scale)
+        return Findings(
+            "convex",
+            banks,
+            bound,
+            margin + 2 * problem.goal.error,
+            margin,
+            remarks=remarks,
+            evidence=evidence,
+        )
+
+    def _duals(self, share: Ball) -> Duals:
+        digits = 25 + 4 * self._moments + max(int(-float(share.log()) / math.log(10)), 0)
+        rows = []
+        for row, weight in zip(self._exchange.basis, self._exchange.duals, strict=True):
+            if row.label and weight > 0:
+                (kind, place), x = row.label
+                numbers = (x, weight / x if kind == "limit" else weight)
+                x, weight = (str(as_decimal(rational(each), 2 * digits)) for each in numbers)
+                rows.append((kind, place, x, weight))
+        return Duals(digits, self._problem.support, rows)
 
     def _combined(self, polynomials: Sequence[Any]) -> Any:
         weights = map(rational, self._exchange.point)
@@ -215,32 +225,24 @@ class _Programme:
         real = (root.real.mid() for root, _ in roots if root.imag.is_zero())
         return [root for root in real if -1 < root < end]
 
-    def _floor_row(self, x: Ball) -> Row:
-        offset, *weights = (each(x) for each in self._rounded_quotients)
-        return Row(weights + self._extra, offset, (self._floor_row, x))
-
-    def _peak_row(self, x: Ball) -> Row:
-        offset, *weights = (-each(x) for each in self._rounded_family)
-        return Row([*weights, flint.arb(1)], offset, (self._peak_row, x))
-
-    def _active(self, make: Callable[[Ball], Row]) -> list[tuple[Ball, Ball]]:
+    def _active(self, kind: tuple[str, int]) -> list[tuple[Ball, Ball]]:
         """The places and duals of the basis's rows of one kind, from left to right."""
         pairs = zip(self._exchange.basis, self._exchange.duals, strict=True)
-        return sorted((r.label[1].mid(), y) for r, y in pairs if r.label and r.label[0] == make)
+        return sorted((r.label[1].mid(), y) for r, y in pairs if r.label and r.label[0] == kind)
 
     def _brackets(self) -> Iterator[Row]:
         """Rows close round each point of contact, which make the convergence superlinear.
 
         Two rows of the basis lie either side of it, and their duals' mean finds it to second order.
         """
-        for make in (self._floor_row, self._peak_row):
-            for (left, first), (right, second) in pairwise(self._active(make)):
+        for kind in (_FLOOR, *(("peak", place) for place in range(len(self._tops)))):
+            for (left, first), (right, second) in pairwise(self._active(kind)):
                 gap = right - left
                 if first + second > 0 and 0 < gap < 0.01:
                     centre = (first * left + second * right) / (first + second)
                     for reach in (gap / 16, gap * gap.sqrt()):
                         ends = ((centre - reach).mid(), (centre + reach).mid())
-                        yield from (make(x) for x in ends if left < x < right)
+                        yield from (self._row(kind, x) for x in ends if left < x < right)
 
 
 def _size(weights: Sequence[Ball]) -> Ball:

@@ -6,11 +6,14 @@ from typing import Any
 
 import sympy as sp
 
+from symbwt.core.errors import SymbwtError
 from symbwt.core.optional import flint
 from symbwt.problem.circuit import Circuit
 from symbwt.problem.constants import Ball, ball, in_sympy
 from symbwt.problem.expansion import Ring, TooLargeError, is_surd
-from symbwt.problem.findings import Candidate, Findings, Instance, nothing_meets
+from symbwt.problem.families import Family
+from symbwt.problem.findings import Candidate, Findings
+from symbwt.problem.instance import Instance
 from symbwt.problem.methods.univariate import Shape, shape_of
 from symbwt.symbolic.notes.daubechies import daubechies_filters
 
@@ -22,18 +25,34 @@ _ROOT = sp.Symbol("t", real=True)
 
 
 def by_elimination(instance: Instance) -> Findings:
-    statement = instance.statement
-    half = len(statement.taps) // 2
-    if len(instance.circuit.outputs) < half:
+    family, equations = instance.family, instance.equations
+    if family.is_wavelet:
+        freedom = len(family.taps) // 2 - family.moments[0]
+    else:
+        freedom = len(family.taps) - len(instance.own)
+    if len(equations) < freedom:
         raise TooLargeError("")
-    is_daubechies = statement.moments == half and not statement.constraints
-    solutions = _daubechies(half) if is_daubechies else _solutions(instance)
-    banks = [Candidate(taps, instance.value_at(taps), exact=exact) for taps, exact in solutions]
-    if not banks and instance.circuit.has_floats:
+    if family.is_wavelet and not freedom and not equations:
+        solutions = list(_daubechies(family.moments[0]))
+    else:
+        solutions = _solutions(instance)
+    banks = []
+    for taps, exact in solutions:
+        slacks = instance.circuit.selected(instance.slacks).run(taps, instance.constant)
+        limits = (band for band in instance.peaks if band.level is not None)
+        slacks += [instance.constant(b.level) - instance.peak_at(b, taps) for b in limits]
+        if all(slack.is_finite() and not slack < 0 for slack in slacks):
+            standing: Any = "exact" if all(slack >= 0 for slack in slacks) else "dependent"
+            banks.append(Candidate(taps, instance.value_at(taps), exact=exact, standing=standing))
+    if not solutions and instance.circuit.has_floats:
         raise TooLargeError("its floats make the constraints contradict each other")
     if not banks:
-        raise nothing_meets(True)
+        raise instance.infeasible(True)
     values = [bank.value for bank in banks]
+    if not all(value.is_finite() for value in values):
+        raise SymbwtError(
+            "the objective is infinite or undefined at a bank that meets the constraints"
+        )
     tie = 4 * max(value.rad() for value in values)
     return Findings("elimination", banks, min(v.lower() for v in values), tie, tie, complete=True)
 
@@ -53,17 +72,20 @@ def _exact_daubechies(moments: int, place: int) -> sp.ImmutableMatrix:
     return daubechies_filters(moments)[place]
 
 
-def eliminated(circuit: Circuit) -> tuple[Shape, list[sp.Expr]]:
-    """The solutions in the taps c = √2·h and then in some surds, and those surds.
+def eliminated(circuit: Circuit, family: Family) -> tuple[Shape, list[sp.Expr]]:
+    """The family's members at which the outputs are zero, and the surds that these hold.
 
-    The surds are unknowns like the taps, so their conjugates solve the equations too.
+    The unknowns are c = √M·h, for M bands, and then the surds, whose conjugates solve it too.
     """
-    ring = Ring(circuit, len(circuit.taps))
+    own = [circuit.add(zero)[0] for zero in family.equations() if zero != 0]
+    whole, surd = sp.sqrt(family.bands).as_coeff_Mul()
+    ring = Ring(circuit.selected([*circuit.outputs, *own]), len(circuit.taps), [surd] * (surd != 1))
     c = ring.variables
-    # A common factor √2 would double the number of solutions.
+    root = ring.generator_of.get(surd, c[0] ** 0)
+    # A common factor √M would double the number of solutions.
     equations = [
-        equation / ring.root_two if not equation % ring.root_two else equation
-        for equation in ring.run([tap * ring.root_two / 2 for tap in c], slice(1, None))
+        equation / root if not equation % root else equation
+        for equation in ring.run([tap * root * int(whole) / family.bands for tap in c])
     ]
     degrees = zip(*(equation.degrees() for equation in (c[0], *equations)), strict=True)
     used = [max(each) > 0 for each in degrees][len(c) :]
@@ -72,15 +94,12 @@ def eliminated(circuit: Circuit) -> tuple[Shape, list[sp.Expr]]:
         raise TooLargeError("exact elimination takes rational numbers and their roots only")
     unknowns = [*c, *(ring.generator_of[surd] for surd in surds)]
     equations += [ring.relation_of(surd) for surd in surds]
-    equations += [sum(c[0::2]) - 1, sum(c[1::2]) - 1]
-    equations += [
-        sum(a * b for a, b in zip(c, c[shift:], strict=False)) for shift in range(2, len(c), 2)
-    ]
     return shape_of(equations, unknowns), surds
 
 
 def _solutions(instance: Instance) -> list[tuple[list[Ball], Any]]:
-    shape, surds = eliminated(instance.circuit)
+    shape, surds = eliminated(instance.circuit.selected(instance.equations), instance.family)
+    bands = instance.family.bands
     count = len(instance.circuit.taps)
     solutions = []
     for factor in shape.factors:
@@ -96,8 +115,8 @@ def _solutions(instance: Instance) -> list[tuple[list[Ball], Any]]:
                 ):
                     raise TooLargeError("its solutions lie too close together")
                 if all(map(flint.arb.overlaps, values[count:], map(ball, surds))):
-                    exact = partial(_exact, shape, count, factor, place)
-                    solutions.append(([c / flint.arb(2).sqrt() for c in values[:count]], exact))
+                    exact = partial(_exact, shape, count, factor, place, bands)
+                    solutions.append(([c / flint.arb(bands).sqrt() for c in values[:count]], exact))
     return solutions
 
 
@@ -111,10 +130,12 @@ def _real_roots(polynomial: sp.Poly) -> list[sp.Expr]:
     return list(polynomial.real_roots())
 
 
-def _exact(shape: Shape, count: int, factor: Any, place: int) -> sp.ImmutableMatrix:
+def _exact(shape: Shape, count: int, factor: Any, place: int, bands: int) -> sp.ImmutableMatrix:
     root = _real_roots(in_sympy(factor, _ROOT))[place]
     scaled = sp.ImmutableMatrix(
         [in_sympy(c, _ROOT).as_expr() for c in shape.polynomials(factor)[:count]]
     )
     scaled = scaled.xreplace({_ROOT: root})
-    return (scaled if root.has(sp.CRootOf) else scaled.expand().applyfunc(sp.together)) / sp.sqrt(2)
+    return (scaled if root.has(sp.CRootOf) else scaled.expand().applyfunc(sp.together)) / sp.sqrt(
+        bands
+    )

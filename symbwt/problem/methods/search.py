@@ -1,83 +1,114 @@
-"""Any other problem: descents in the lattice angles from many starts, with nothing proved."""
+"""Any problem: descents from many starts, or from the user's own. Nothing is proved."""
 
 import numpy as np
 
 from symbwt.banks.factors import spectral_factors
-from symbwt.banks.lattice import lattice_filter, lattice_jacobian, nearest_angles, wrap
-from symbwt.banks.stock import stock_lowpass
+from symbwt.banks.stock import stock_lowpass, stock_names
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError
 from symbwt.core.optional import flint
 from symbwt.core.progress import tracked
-from symbwt.optimise.local import Ascents, unconstrained, zero_set
-from symbwt.optimise.straight_line import Gate, Layers
-from symbwt.problem.expansion import lattice_balls
-from symbwt.problem.findings import Candidate, Findings, Instance
+from symbwt.optimise.local import Ascents
+from symbwt.problem.charts import Taps
+from symbwt.problem.descent import Landscape
+from symbwt.problem.expansion import TooLargeError
+from symbwt.problem.findings import Candidate, Findings
+from symbwt.problem.instance import Instance
+from symbwt.problem.precise import refined, settled
 
+_MOST_TAPS = 64
 # Starts times the cost of one evaluation, which comes to a few seconds in all.
 _WORK = 1.5e6
 _STARTS = (12, 256)
 _STOCK_STARTS = 8
-# Steps, and the share of the runs that goes on after them.
-_ROUNDS = ((30, 1 / 3), (60, 1 / 8), (300, 1 / 8))
+# Steps, the share of the runs that goes on after them, the limits' penalty, and corners' softness.
+_ROUNDS = ((30, 1 / 3, 1e1, 1e-1), (60, 1 / 8, 1e2, 1e-2), (300, 1 / 8, 1e4, 1e-3))
 _LISTED = 16
-_SAME_FILTER = 1e-4
-_SAME_VALUE = 1e-12
+SAME_VALUE = 1e-12
+# A descent that ends at larger taps, and at no stationary point, has run away.
+_LARGE_TAP = 20
 
 
 def by_search(instance: Instance) -> Findings:
-    circuit, random = instance.circuit, np.random.default_rng(0)
-    taps, constraints = len(circuit.taps), len(circuit.outputs) - 1
-    numbers = {leaf: float(instance.constant(leaf)) for leaf in circuit.constants}
-    nodes = [n if isinstance(n, Gate) else numbers.get(n, 1.0) for n in circuit.nodes]
-    layers = Layers(nodes, circuit.outputs)
-
-    def in_angles(angles: FloatArray, outputs: slice) -> tuple[FloatArray, FloatArray]:
-        values, slopes = layers(lattice_filter(angles), outputs)
-        return values, slopes @ lattice_jacobian(angles)
-
-    cost = (len(nodes) * (1 + constraints) + taps**3 / 16) * (4 if constraints else 1)
-    count = int(np.clip(_WORK / cost, *_STARTS))
-    starts = np.vstack([_stock_angles(taps), random.uniform(0, np.pi, (count, taps // 2 - 1))])
-    # Each output is measured in its own typical slope.
+    if max(map(len, instance.family.filters)) > _MOST_TAPS:
+        raise TooLargeError(f"a search reaches {_MOST_TAPS} taps")
+    landscape, stock = Landscape(instance), _stock_filters(instance)
+    if instance.statement.objective is None and (banks := _solutions_near(instance, stock)):
+        return _findings(landscape, banks, "the points are the solutions next to stock wavelets")
+    count = int(np.clip(_WORK / max(landscape.cost, 1), *_STARTS))
+    points = landscape.starts(count, np.random.default_rng(0))
+    if stock:
+        points = np.vstack(
+            [landscape.lifted(np.array(list(map(landscape.chart.point_of, stock)))), points]
+        )
+    remark = f"the points are the best ends of {len(points)} descents"
+    ascents = None
     with np.errstate(all="ignore"):
-        slopes = layers(lattice_filter(starts), slice(None))[1]
-    if not np.isfinite(slopes).all():
-        raise SymbwtError("this problem overflows the doubles of the search; scale it down")
-    units = np.median(np.hypot.reduce(slopes @ lattice_jacobian(starts), 2, initial=0), axis=0)
-    # One that no angle changes has a slope of rounding alone.
-    sizes = np.median(np.hypot.reduce(slopes, 2), axis=0)
-    units = np.where(units > 1e-12 * sizes, units, np.where(sizes > 0, sizes, 1))
+        for steps, share, penalty, landscape.softness in tracked(_ROUNDS, "searching"):
+            if ascents is None or not landscape.is_smooth:
+                ascents = Ascents(landscape.height(penalty), landscape.surface, points)
+            kept = max(int(share * count), 4)
+            ascents.advance(steps if landscape.is_smooth else min(steps, 60), 1e-22).keep(kept)
+            order = np.argsort(-ascents.values, kind="stable")[:kept]
+            points = ascents.points[order[np.isfinite(ascents.values[order])]]
+    ends = landscape.distinct(list(points))[:_LISTED]
+    if not (landscape.is_smooth and instance.family.is_orthogonal):
+        polished = map(landscape.polished, tracked(ends, "polishing"))
+        ends = [end for end in polished if end is not None] or _runaways(instance, ends)
+    return _findings(landscape, landscape.candidates(ends), remark)
 
-    def height(angles: FloatArray) -> tuple[FloatArray, FloatArray]:
-        values, slopes = in_angles(angles, slice(1))
-        weight = -instance.statement.sign / units[0]
-        return weight * values[:, 0], weight * slopes[:, 0]
 
-    def misses(angles: FloatArray) -> tuple[FloatArray, FloatArray]:
-        values, slopes = in_angles(angles, slice(1, None))
-        return values / units[1:], slopes / units[1:, None]
+def from_start(instance: Instance, start: FloatArray) -> Findings:
+    """The solution next to some taps, or else the local optimum that they descend to."""
+    landscape = Landscape(instance)
+    banks = _solutions_near(instance, [start]) if instance.statement.objective is None else []
+    banks = banks or landscape.descents([start])
+    return _findings(landscape, banks, "the point is the one that the start leads to")
 
-    ascents = Ascents(height, zero_set(misses) if constraints else unconstrained, starts)
-    for steps, share in tracked(_ROUNDS, "searching"):
-        ascents.advance(steps, 1e-22).keep(max(int(share * count), 4))
 
-    order = np.argsort(-ascents.values, kind="stable")[: max(count // 8, 4)]
-    ends = wrap(ascents.points[order[np.isfinite(ascents.values[order])]])
-    filters = lattice_filter(ends)
-    is_repeat = np.tril(np.abs(filters[:, None] - filters).max(axis=2) < _SAME_FILTER, -1).any(
-        axis=1
-    )
-    banks, bend = [], 1 if constraints < taps // 2 - 1 else None
-    for angles in ends[~is_repeat][:_LISTED].tolist():
-        balls = lattice_balls(angles)
-        banks.append(Candidate(balls, instance.value_at(balls), bend, angles=angles))
-    tie = flint.arb(_SAME_VALUE * units[0])
-    remark = f"the points are the best ends of {len(starts)} descents"
+def _findings(landscape: Landscape, banks: list[Candidate], remark: str) -> Findings:
+    if banks:
+        _check_bounded(landscape.instance, min(banks, key=lambda bank: bank.value.mid()))
+    tie = flint.arb(SAME_VALUE * landscape.unit)
     return Findings("search", banks, None, tie, tie, remarks=[remark])
 
 
-def _stock_angles(taps: int) -> FloatArray:
-    """Those of Daubechies' filters, which have every number of moments that can be asked for."""
-    filters = spectral_factors(stock_lowpass(f"db{taps // 2}"), taps // 2, _STOCK_STARTS // 2)
-    return np.array([nearest_angles(each)[0] for each in np.vstack([filters, filters[:, ::-1]])])
+def _solutions_near(instance: Instance, filters: list[FloatArray]) -> list[Candidate]:
+    """Long systems are too ill-conditioned for doubles, so these go straight to high precision."""
+    chart, zero = Taps.every(len(instance.family.taps)), flint.arb(0)
+    starts = (Candidate([], zero, chart=chart, point=taps.tolist()) for taps in filters)
+    banks = (settled(instance, start) for start in starts)
+    return [bank for bank in banks if bank.standing != "unmet"]
+
+
+def _stock_filters(instance: Instance) -> list[FloatArray]:
+    """Daubechies' have every number of moments that can be asked for, and coiflets have others."""
+    if not instance.family.has_lattice:
+        return []
+    taps = len(instance.family.taps)
+    filters = list(spectral_factors(stock_lowpass(f"db{taps // 2}"), taps // 2, _STOCK_STARTS // 2))
+    if taps % 6 == 0 and f"coif{taps // 6}" in stock_names():
+        filters.append(stock_lowpass(f"coif{taps // 6}"))
+    return [each for filter_ in filters for each in (filter_, filter_[::-1])]
+
+
+def _runaways(instance: Instance, ends: list[FloatArray]) -> list[FloatArray]:
+    """Those ends that polishing lost because the objective falls without end."""
+    is_open = not instance.family.is_orthogonal
+    return [end for end in ends[:1] if is_open and np.abs(end).max() > _LARGE_TAP]
+
+
+def _check_bounded(instance: Instance, best: Candidate) -> None:
+    assert best.chart is not None
+    size = max(abs(float(tap)) for tap in best.taps)
+    nearby = best.chart.balls([flint.arb(x) + flint.arb(0, 1e-9) for x in best.point])
+    if size > _LARGE_TAP and not refined(instance, best):
+        cause = f"the search runs away, to taps of size {size:.2g}"
+    elif not instance.value_at(nearby).is_finite() and not refined(instance, best):
+        cause = "the search runs into a point where it is infinite or undefined"
+    else:
+        return
+    raise SymbwtError(
+        f"the objective seems unbounded, though that is not proved: {cause}; add a limit that "
+        "keeps the taps away from there"
+    )

@@ -39,7 +39,7 @@ def factors_of(quotient: Any, moments: int, taps: int, bits: int) -> tuple[list[
             (math.prod(a for a, _ in rest), math.prod(b for _, b in rest))
         ]
     total = common(1) * math.prod(factor(1) for factor, _ in choices)
-    filters = [common * (flint.arb(2).sqrt() / total)]
+    filters = [common * (flint.arb(2**moments * quotient(1)).sqrt() / total)]
     for pair in choices:
         filters = [each * factor for factor in pair for each in filters]
     return [(each.coeffs() + [flint.arb(0)] * taps)[:taps] for each in filters], count

@@ -12,9 +12,11 @@ from symbwt.certify.subdivision.torus import MARGIN, least
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
 from symbwt.core.rounding import ROUNDOFF
+from symbwt.problem.charts import chart_of
 from symbwt.problem.constants import Ball
-from symbwt.problem.expansion import TooLargeError, lattice_balls
-from symbwt.problem.findings import NEGLIGIBLE, Candidate, Findings, Instance, nothing_meets
+from symbwt.problem.expansion import TooLargeError
+from symbwt.problem.findings import Candidate, Findings
+from symbwt.problem.instance import Instance
 from symbwt.problem.methods.closed_form import half_angle_rows
 from symbwt.problem.reduction import LatticeForm, Phases, Waves
 
@@ -24,6 +26,8 @@ _MOST_PHASES_WITHOUT_FREEDOM = 4
 # The product of the sums' lengths, which Lagrange's minors multiply.
 _MOST_WAVES = 3000
 _MOST_PRODUCTS = 3e7
+# A term this small beside the rest is taken for rounding in the user's numbers: an error.
+_NEGLIGIBLE = 1e-14
 
 _DEGENERATE = "some stationary points form curves or are degenerate, and one stands for each value"
 _UNDECIDED = "the subdivision ran out of work before every stationary point was isolated"
@@ -31,12 +35,10 @@ _OVERDETERMINED = "there are more constraints than angles, and they are met with
 
 
 def by_subdivision(instance: Instance) -> Findings:
-    form = LatticeForm(instance.circuit)
+    form = LatticeForm(instance.in_lattice)
     goal, *conditions = form.waves(instance.constant, lambda *terms: sum(terms, flint.arb(0)))
-    pairs = zip(conditions, form.kept[1:], strict=True)
-    conditions = [w for w, place in pairs if _weighty(w) or not instance.always_holds(place)]
     if not all(map(_weighty, conditions)):
-        raise nothing_meets(True)
+        raise TooLargeError("a constraint is the same for every bank")
     phases = Phases.spanning(
         (k for waves in (goal, *conditions) for k in _weighty(waves)), form.angles
     )
@@ -47,8 +49,8 @@ def by_subdivision(instance: Instance) -> Findings:
 
     def bank(turns: FloatArray, **known: Any) -> Candidate:
         angles = [float(angle) for angle in phases.angles_at(TURN * turns)]
-        taps = lattice_balls(angles)
-        return Candidate(taps, instance.value_at(taps), angles=angles, **known)
+        taps = (chart := chart_of(instance.family)).balls(angles)
+        return Candidate(taps, instance.value_at(taps), chart=chart, point=angles, **known)
 
     if not len(phases):
         only, slack = bank(np.zeros(0), isolated=not phases.spare), 4 * unit + 4 * level.rad()
@@ -66,7 +68,7 @@ def by_subdivision(instance: Instance) -> Findings:
     floor = math.nextafter(float(((_floor(instance) - level) / scale).lower()), -math.inf)
     found = least(objective, constraints, every=not is_flat, starts=starts, floor=floor)
     if not len(found.turns):
-        raise nothing_meets(found.bound == np.inf)
+        raise instance.infeasible(found.bound == np.inf)
 
     banks = [
         bank(turns, bend=_bend(curvatures), isolated=not (np.isnan(radius) or phases.spare))
@@ -95,7 +97,7 @@ def _size(waves: Waves) -> Ball:
 
 def _weighty(waves: Waves) -> list[tuple[int, ...]]:
     varying = {k: pair for k, pair in waves.items() if any(k)}
-    floor = NEGLIGIBLE * _size(varying)
+    floor = _NEGLIGIBLE * _size(varying)
     return [k for k, pair in varying.items() if abs(flint.acb(*pair)) > floor]
 
 
@@ -109,7 +111,9 @@ def _floor(instance: Instance) -> Ball:
 
     # A square is known by its two factors being one object, so each tap has its own.
     taps = [iv.mpf([-1, 1]) for _ in instance.circuit.taps]
-    (span,) = instance.circuit.run(taps, interval, lambda a, b: a**2 if a is b else a * b, slice(1))
+    (span,) = instance.circuit.selected([instance.goal]).run(
+        taps, interval, lambda a, b: a**2 if a is b else a * b
+    )
     lowest = math.nextafter(float((instance.statement.sign * span).a), -math.inf)
     return flint.arb(lowest)
 

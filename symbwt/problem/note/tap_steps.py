@@ -1,14 +1,17 @@
 """The notes of the methods that work in the taps: elimination, convexity, and the search."""
 
+from dataclasses import replace
+
 import sympy as sp
 
+from symbwt.problem.blocks import StopbandPeak
 from symbwt.problem.constants import in_sympy
 from symbwt.problem.expansion import TooLargeError
-from symbwt.problem.methods.convex import lag_terms, response_family
+from symbwt.problem.methods.convex import response_family
 from symbwt.problem.methods.elimination import eliminated
+from symbwt.problem.methods.lags import lag_terms
 from symbwt.problem.methods.univariate import Shape
 from symbwt.problem.note.draft import Draft
-from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Check
 from symbwt.symbolic.printed import residuals
 
@@ -24,22 +27,27 @@ def add_elimination_steps(draft: Draft, values: list[sp.Expr]) -> str:
     def eliminant(shape: Shape) -> sp.Expr:
         return sp.Mul(*(in_sympy(factor.numer(), t).as_expr() for factor in shape.factors))
 
+    def solutions() -> Shape:
+        circuit = draft.circuit(values)
+        return eliminated(circuit.selected(circuit.outputs[1:]), draft.family)[0]
+
     def is_the_eliminant() -> bool:
         (printed,) = residuals(derivation, "eliminant")
-        return bool(sp.expand(printed - eliminant(eliminated(draft.circuit(values))[0])) == 0)
+        return bool(sp.expand(printed - eliminant(solutions())) == 0)
 
     try:
-        shape = eliminated(draft.circuit(values))[0]
+        shape = solutions()
     except TooLargeError:
         return theorem
     if any(factor.numer().height_bits() > _LONGEST_NUMBER for factor in shape.factors):
         return theorem
     surds = len(shape.numerators) > len(draft.taps)
-    form = r"\sqrt{2}\,h_0" if not shape.base else rf"\sqrt{{2}} \sum_k {shape.base}^k h_k"
+    terms = (shape.base**k * tap for k, tap in enumerate(draft.taps))
+    form = draft.latex(sp.Mul(sp.sqrt(draft.family.bands), sp.Add(*terms), evaluate=False))
     derivation.section("The elimination")
     derivation.add(
         "eliminant",
-        r"With orthogonality, the conditions leave no freedom. A Gr\"obner basis makes each tap a "
+        r"Together, the conditions leave no freedom. A Gr\"obner basis makes each tap a "
         + (
             f"rational function of one unknown ${draft.latex(t)}$, a linear form in the taps and "
             "in the surds of the constraints, whose conjugates are carried along. It is a root of"
@@ -56,8 +64,18 @@ def add_elimination_steps(draft: Draft, values: list[sp.Expr]) -> str:
 
 def is_linear_in_response(draft: Draft) -> bool:
     """Whether every parameter value makes the objective and the user's constraints so."""
+    if not draft.family.has_lattice:
+        return False
+    circuit, own = draft.circuit(), max(draft.statement.moments - 1, 0)
+    steps = (draft.derivation[name] for name in draft.limits)
+    limits = [step.expression - step.symbol for step in steps if not step.symbol.has(StopbandPeak)]
+    outputs = [
+        circuit.outputs[0],
+        *circuit.outputs[1 + own :],
+        *(circuit.add(x)[0] for x in limits),
+    ]
     try:
-        forms = lag_terms(draft.circuit(), draft.statement.moments, lambda leaf: leaf)
+        forms = lag_terms(circuit.selected(outputs), lambda leaf: leaf, range(len(draft.taps)))
     except TooLargeError:
         return False
     return not any(any(rest) for _, rest in forms)
@@ -67,7 +85,7 @@ def add_convex_steps(draft: Draft) -> str:
     """Add "response" and "linear objective", and return the theorem."""
     derivation, moments, count = draft.derivation, draft.statement.moments, len(draft.taps)
     x, response = draft.symbol("x", "y", "xi"), draft.symbol("P", "S")
-    unknown, lag = draft.letter("u", "v", "w"), draft.letter("r", "R")
+    unknown, lag = draft.letter("u", "v", "w"), draft.lag_letter("h")
     family = [in_sympy(each, x).as_expr() for each in response_family(count, moments)]
     weights = sp.symbols(f"{unknown}1:{len(family)}", real=True)
     common = x * (1 - x**2) ** moments
@@ -100,7 +118,10 @@ def add_convex_steps(draft: Draft) -> str:
         lags = {k: sp.Symbol(f"{lag}{k}", real=True) for k in range(1, count, 2)}
 
         def in_lags() -> sp.Expr:
-            (terms, _), *_ = lag_terms(draft.circuit(), moments, lambda leaf: leaf)
+            circuit = draft.circuit()
+            ((terms, _),) = lag_terms(
+                circuit.selected(circuit.outputs[:1]), lambda leaf: leaf, range(count)
+            )
             return sp.Add(terms[0], *(terms[k] * symbol for k, symbol in lags.items()))
 
         r = sp.latex(sp.Symbol(lag))
@@ -142,7 +163,8 @@ def _add_duality(draft: Draft, response: sp.Symbol, x: sp.Symbol) -> None:
         "That makes a linear programme, with the inequality "
         rf"${p}({variable}) / (1 + {variable})^{{{moments}}} \ge 0$ for each ${variable}$"
         + peak * (draft.statement.edge is not None)
-        + ", and two for each constraint" * bool(draft.statement.constraints)
+        + ", and two for each equation" * bool(draft.statement.constraints)
+        + ", and one for each limit, at each frequency where it is on a peak" * bool(draft.limits)
         + rf". Let ${draft.latex(slack[i])} \ge 0$ be finitely many of these, with weights "
         rf"${draft.latex(y[i])} \ge 0$. At the optimum, every derivative vanishes of",
         total,
@@ -156,25 +178,43 @@ def _add_duality(draft: Draft, response: sp.Symbol, x: sp.Symbol) -> None:
 
 def add_general_steps(draft: Draft) -> str:
     """Add "orthogonality" and "stationary equations", and return the theorem."""
-    derivation, h = draft.derivation, draft.taps
+    derivation, family, statement = draft.derivation, draft.family, draft.statement
     letter, weight = draft.letter("s", "sigma"), draft.letter("mu", "nu")
-    conditions = [lattice.correlation(h, h, shift) for shift in range(2, len(h), 2)]
-    conditions += [sp.Add(*h[parity::2]) - 1 / sp.sqrt(2) for parity in (0, 1)]
+    # The note of a wavelet states its further moments with the constraints.
+    own = replace(family, moments=(1,)) if family.is_wavelet else family
+    conditions = [zero for zero in own.equations() if zero != 0]
     names = list(sp.symbols(f"{letter}1:{len(conditions) + 1}", real=True))
     derivation.section("The stationary equations")
-    derivation.add("orthogonality", "Orthogonality sets these to zero:", names, conditions)
-    count = len(draft.statement.equations)
+    lead = "The family's sums, moments and correlations set these to zero:"
+    derivation.add("orthogonality", lead, names, conditions)
+    count = len(statement.equations)
     names += sp.symbols(f"{draft.constraint_letter}1:{count + 1}", real=True)
     weights = sp.symbols(f"{weight}:{len(names) + 1}", real=True)
+    is_compact = family.is_orthogonal and statement.is_polynomial
+    is_smooth = statement.edge is None and statement.is_polynomial
+    has_limits = bool(draft.limits) or not any(family.moments)
+    where = " and ".join(
+        ["the functions are smooth"] * (not is_smooth) + ["no inequality is active"] * has_limits
+    )
     derivation.add(
         "stationary equations",
-        "The filters form a compact set, so the optimum is reached. There the gradients in the "
-        "taps are dependent: for multipliers that are not all zero, every derivative vanishes of",
+        "The filters form a compact set, so the optimum is reached. "
+        * is_compact
+        + f"At an optimum{f' where {where}' * bool(where)}, the gradients in the taps are "
+        "dependent: for multipliers that are not all zero, every derivative vanishes of",
         draft.symbol("Lambda", "L"),
         sp.Matrix(weights).dot([draft.value, *names]),
         remark="A complex constraint counts as two, its real and its imaginary part. "
-        * (len(draft.statement.symbolic.outputs) > count + 1)
-        + "Where these equations are too large to solve with proof, symbwt descends from many "
-        r"starts in the angles of the lattice \cite{lattice}, which keep the filter orthogonal.",
+        * (len(statement.symbolic.outputs) > count + 1)
+        + "An inequality that is active adds a term like an equation's. " * has_limits
+        + "symbwt finds such points by descents, "
+        + (
+            r"in the angles of the lattice \cite{lattice}, which keep the filter orthogonal."
+            if family.has_lattice
+            else "in the taps, which it projects onto the equations."
+        ),
     )
-    return r"Every optimal filter is a stationary point of \eqref{stationary equations}."
+    return (
+        f"Every optimum{f' where {where}' * bool(where)} is a stationary point of "
+        r"\eqref{stationary equations}."
+    )
