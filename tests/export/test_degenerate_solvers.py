@@ -34,8 +34,9 @@ def test_near_a_degeneracy_no_answer_is_wrong_in_silence(name, tmp_path, rng):
         assert list(map(family.fault, parameters, *found)) == [""] * len(parameters)
 
 
-def test_a_zero_is_right_up_to_and_at_pi_but_for_a_stretch_of_doubt(tmp_path):
-    problem = Problem(H6, maximise=H6[1], subject_to=[symbolic.frequency_response(H6, X)])
+@pytest.mark.parametrize("response", [symbolic.frequency_response, symbolic.power_response])
+def test_a_zero_is_right_up_to_and_at_pi_but_for_a_stretch_of_doubt(response, tmp_path):
+    problem = Problem(H6, maximise=H6[1], subject_to=[response(H6, X)])
     shares = np.array([0.8, 0.95, 0.99, 1, 1 - 1e-9, 0.5])
     for _, values, status in answers(problem, tmp_path, *np.pi * shares):
         assert list(status) == [OK, OK, OK, OK, DOUBTFUL, NO_BANK]
