@@ -14,7 +14,7 @@ _MOST_ROWS = 32
 def summary(basis: Basis) -> str:
     fitted = len(basis.angles) - len(basis.stock)
     return (
-        f"a tree of {basis.levels} levels at most and {len(basis.bands)} bands. Each split is a "
+        f"a tree of {_levels(basis.levels)} at most and {len(basis.bands)} bands. Each split is a "
         f"pair of filters: {fitted} fitted, and {len(basis.stock)} stock, that is from PyWavelets"
     )
 
@@ -50,11 +50,14 @@ def rival(trial: HeldOutSnr, kind: str) -> str:
     if kind == "mdct":
         return f"the MDCT with a hop of {settings['hop']} and a sine window"
     if kind == "packet":
-        size = f"{settings['levels']} levels and {len(settings['nodes'])} bands"
+        size = f"{_levels(settings['levels'])} and {len(settings['nodes'])} bands"
         return f"{settings['name']} in a packet tree of {size}"
-    return f"the stock wavelet {trial.stock}" + f" at {settings.get('levels')} levels" * bool(
-        settings
-    )
+    depth = f" at {_levels(settings['levels'])}" if settings else ""
+    return f"the stock wavelet {trial.stock}{depth}"
+
+
+def _levels(count: int) -> str:
+    return f"{count} level{'s' * (count > 1)}"
 
 
 def rival_rows(trial: HeldOutSnr) -> list[tuple[str, ...]]:
