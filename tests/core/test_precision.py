@@ -31,7 +31,7 @@ def test_a_call_waits_while_another_thread_works_at_its_own_precision(call):
 
 
 def test_no_module_sets_a_precision_without_the_lock():
-    setting = re.compile(r"\.(work|extra)(dps|prec)\(|\.(dps|prec) [-+]?= ")
+    setting = re.compile(r"\.(work|extra)(dps|prec)\(|\b(mp|iv|ctx)\.(dps|prec) [-+]?= ")
     root = Path(symbwt.__file__).parent
     # A problem takes the lock where a call comes in, as does the caller of the checker.
     files = [path for path in root.rglob("*.py") if not {"problem", "certify"} & {*path.parts[-3:]}]

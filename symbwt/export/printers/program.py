@@ -44,11 +44,12 @@ def lower(kernel: Kernel) -> Program:
     named = [symbol for symbol, _ in kernel.definitions]
     right_sides = [expression for _, expression in kernel.definitions]
     right_sides += [entry for output in outputs for entry in output.entries.values()]
-    waves = _name_waves(right_sides)
+    sinusoids = _name_sinusoids(right_sides)
     shared, reduced = sp.cse(
-        [expression.xreplace(waves) for expression in right_sides], sp.numbered_symbols("_shared")
+        [expression.xreplace(sinusoids) for expression in right_sides],
+        sp.numbered_symbols("_shared"),
     )
-    values = {symbol: wave for wave, symbol in waves.items()}
+    values = {symbol: sinusoid for sinusoid, symbol in sinusoids.items()}
     values |= dict(shared) | dict(zip(named, reduced[: len(named)], strict=True))
     results = reduced[len(named) :]
 
@@ -82,14 +83,14 @@ def _variable(name: str, value: sp.Basic) -> Variable:
     return Variable(name, shape, {index: value[index] for index in product(*map(range, shape))})
 
 
-def _name_waves(expressions: list[sp.Expr]) -> dict[sp.Expr, sp.Symbol]:
+def _name_sinusoids(expressions: list[sp.Expr]) -> dict[sp.Expr, sp.Symbol]:
     """Name each sine and cosine of a sum of symbols after its argument, as ``cos_b_plus_2phi``."""
     names = {}
-    for wave in set().union(*(expression.atoms(sp.sin, sp.cos) for expression in expressions)):
-        argument = str(wave.args[0]).replace(" + ", "_plus_").replace(" - ", "_minus_")
+    for sinusoid in set().union(*(expression.atoms(sp.sin, sp.cos) for expression in expressions)):
+        argument = str(sinusoid.args[0]).replace(" + ", "_plus_").replace(" - ", "_minus_")
         argument = re.sub(r"(?<![^\W_])(\d+)\*(?=[A-Za-z])", r"\1", argument)
         if re.fullmatch(r"\w+", argument):
-            names[wave] = sp.Symbol(f"{wave.func}_{argument}")
+            names[sinusoid] = sp.Symbol(f"{sinusoid.func}_{argument}")
     return names
 
 
