@@ -94,6 +94,18 @@ def problem():
     return symbolic.Problem(h, maximise=h[0]).solve()
 
 
+def solved_pair():
+    found = symbolic.Problem(symbolic.Biorthogonal(5, 3, symmetric=True), moments=2).solve()
+    return stock(found, "bior2.2")
+
+
+def solved_bands():
+    family = symbolic.Orthogonal(6, bands=3)
+    found = symbolic.Problem(family, minimise=symbolic.stopband_energy(family.lowpass, 1.5)).solve()
+    rows = [found.best.lowpass, *found.bank.analysis[1:]]
+    return Made(found, MANY_BANDS, [*rows, *np.flip(rows, 1)])
+
+
 def one_split():
     basis = symbwt.fit(ar1_signal(0.9, 2048), levels=1, taps=4)
     return orthogonal(basis, basis.banks[""])
@@ -126,6 +138,8 @@ LIVE = {
     "descent": lambda: orthogonal(symbwt.steepest_descent("dct", 0.1, size=4)),
     "solution": lambda: orthogonal(found := problem(), found.best.lowpass),
     "solution's point": lambda: orthogonal(problem().best),
+    "biorthogonal solution": solved_pair,
+    "solution of three bands": solved_bands,
     "basis of one split": one_split,
     "orthogonal scheme": lambda: stock(symbwt.lifting_scheme("db2"), "db2"),
     "bank without a moment": unsmooth,
@@ -176,6 +190,11 @@ STORED = {
     "orthogonal bank folder": ("FilterBank", folder),
     "folder without a moment": ("bank without a moment", folder),
     "biorthogonal bank folder": ("pair", lambda pair, path: folder(FilterBank.of(pair), path)),
+    "certificate": ("solution", lambda found, path: file(found.proof, path)),
+    "three-band certificate": (
+        "solution of three bands",
+        lambda found, path: file(found.proof, path),
+    ),
     "three-band folder": ("three bands", folder),
 }
 

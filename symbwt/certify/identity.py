@@ -7,6 +7,7 @@ then is tiny, and comes off the bound. Polynomials are FLINT's, with rational co
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
@@ -91,6 +92,8 @@ class Ideal:
         The variables that are left.
     curved : dict
         By its place, each other equation in those variables, unless the earlier ones imply it.
+    degrees : dict
+        Theirs, which can be lower than those of the equations that they come from.
     """
 
     def __init__(self, equations: Sequence[Polynomial]) -> None:
@@ -106,6 +109,13 @@ class Ideal:
                 reduced = self.divide(equation)[0]
                 if self._curved.add(place, reduced, noise_of(equation)) is None:
                     self.curved[place] = reduced
+        self.degrees = {place: g.total_degree() for place, g in self.curved.items()}
+
+    def at_full_degree(self) -> "Ideal":
+        """The same, for an identity whose degree must hold before any variable is eliminated."""
+        twin = copy(self)
+        twin.degrees = {place: self.equations[place].total_degree() for place in self.curved}
+        return twin
 
     def divide(self, polynomial: Polynomial) -> tuple[Polynomial, dict[int, Polynomial]]:
         """The remainder in the free variables, and the multiplier of each linear equation."""

@@ -94,7 +94,7 @@ class _Multiples:
     def __init__(self, ideal: Ideal, monomials: _Monomials, degree: int) -> None:
         self._monomials, self.width = monomials, monomials.count(degree)
         self._parts = {
-            place: (largest(g), monomials.count(degree - g.total_degree()))
+            place: (largest(g), monomials.count(degree - ideal.degrees[place]))
             for place, g in ideal.curved.items()
         }
         blocks = [

@@ -1,7 +1,6 @@
 """Building blocks: what one may ask of a bank, as expressions in its low-pass taps."""
 
 from collections.abc import Sequence
-from itertools import product
 from numbers import Integral
 from typing import Any
 
@@ -13,6 +12,7 @@ from symbwt.core.checks import check_choice, check_count, check_size, check_taps
 from symbwt.core.errors import SymbwtError
 from symbwt.data.models import AR1, Autocorrelation
 from symbwt.problem.constants import as_expression, without_floats
+from symbwt.problem.measures import CodingGain, SobolevExponent, StopbandPeak, filtered_lags
 from symbwt.symbolic import lattice
 from symbwt.symbolic.notes.matched import apply_matching, target_matrix
 from symbwt.symbolic.tree import tree_matrix
@@ -23,36 +23,6 @@ _LARGEST_MATRIX = 32
 _LARGEST_TARGET = 64
 # SymPy sorts and prints a nested sum as a tree, which has about this many leaves at most.
 _MOST_LEAVES = 300_000
-
-
-class StopbandPeak(sp.Function):  # type: ignore[misc]
-    """What `stopband_peak` returns. Its arguments are the edge, then the taps."""
-
-    LIMITS = (
-        "stopband_peak can only be minimised, or held below a constant, on its own and for one of "
-        "the problem's own filters"
-    )
-
-    is_real = True
-
-    def _latex(self, printer: Any) -> str:
-        edge, letter = printer._print(self.args[0]), "D" if str(self.args[1]) == "d0" else "H"
-        return rf"\max_{{{edge} \le \omega \le \pi}} |{letter}(\omega)|^2"
-
-    def _sympystr(self, printer: Any) -> str:
-        return f"stopband_peak({str(self.args[1])[0]}, {printer._print(self.args[0])})"
-
-
-class SobolevExponent(sp.Function):  # type: ignore[misc]
-    """What `sobolev_exponent` returns. Its arguments are the moments, the bands, then the taps."""
-
-    is_real = True
-
-    def _latex(self, printer: Any) -> str:
-        return rf"\operatorname{{Sobolev}}({str(self.args[2])[0]})"
-
-    def _sympystr(self, printer: Any) -> str:
-        return f"sobolev_exponent({str(self.args[2])[0]}, {self.args[0]})"
 
 
 def frequency_response(taps: Taps, frequency: Any) -> sp.Expr:
@@ -126,7 +96,11 @@ def band_variance(taps: Taps, model: Any, band: str = "L") -> sp.Expr:
     check_taps(len(h := _taps(taps)))
     if not isinstance(band, str) or not band or set(band) - set("LH"):
         raise SymbwtError(f"a band is a path of L and H, such as 'LH', not {band!r}")
-    return _filtered_variance(h, h, model, band)
+    _check_leaves(len(h) ** 2 * (2 * len(h)) ** (len(band) - 1), "band")
+    sequence = _autocorrelation(model, (len(h) - 1) * (2 ** len(band) - 1) + 1)
+    for letter in band:
+        sequence = filtered_lags(sequence, h, letter)
+    return sequence[0]
 
 
 def coding_gain(family: Any, model: Any, size: int = 8, tree: str = "full") -> sp.Expr:
@@ -136,7 +110,7 @@ def coding_gain(family: Any, model: Any, size: int = 8, tree: str = "full") -> s
     whose bands are weighted by the energy of their synthesis filters. `model` is as for
     `band_variance`, and `tree` is "full" or "dyadic". This is no polynomial, so it is searched.
     """
-    levels = check_size(size)
+    check_size(size, _LARGEST_MATRIX)
     check_choice("tree", tree, ("full", "dyadic"))
     if getattr(family, "bands", 2) != 2:
         raise SymbwtError("coding_gain needs two bands, since the others are not designed")
@@ -144,15 +118,10 @@ def coding_gain(family: Any, model: Any, size: int = 8, tree: str = "full") -> s
     d = _taps(getattr(family, "dual", h))
     if h == d:
         check_taps(len(h))
-    bands = ["L" * levels, *("L" * level + "H" for level in range(levels))]
-    if tree == "full":
-        bands = list(map("".join, product("LH", repeat=levels)))
-    factors = _autocorrelation(model, 1)
-    for band in bands:
-        variance = _filtered_variance(h, d, model, band)
-        energy = 1 if h == d else _filtered_variance(d, h, lambda lag: int(not lag), band)
-        factors.append(sp.Pow(variance * energy, -sp.Rational(1, 2 ** len(band)), evaluate=False))
-    return sp.Mul(*factors, evaluate=False)
+    longest = max(len(h), len(d))
+    _check_leaves(4 * longest**2 * size * (size.bit_length() if tree == "full" else 2), "gain")
+    lags = _autocorrelation(model, (longest - 1) * (size - 1) + 1)
+    return CodingGain(size, int(tree == "full"), sp.Tuple(*h), sp.Tuple(*d), sp.Tuple(*lags))
 
 
 def sobolev_exponent(taps: Taps, moments: int, bands: int = 2) -> sp.Expr:
@@ -177,28 +146,6 @@ def energy_edges(circuit: Any, filters: Sequence[Taps]) -> list[sp.Expr]:
             widths = [x for x in part.args if x not in square and x.is_Add and x.has(sp.pi)]
             edges += [sp.pi - width for width in widths if len(widths) == 1]
     return edges
-
-
-def _filtered_variance(low: Taps, other: Taps, model: Any, band: str) -> sp.Expr:
-    """The high-pass filter is `other` with every second tap negated, and so are its odd lags."""
-    longest = max(len(low), len(other))
-    _check_leaves(longest**2 * (2 * longest) ** (len(band) - 1), "band")
-    stages = [(low, 1) if letter == "L" else (other, -1) for letter in band]
-    lags = 1 + sum((len(h) - 1) << level for level, (h, _) in enumerate(stages))
-    sequence = _autocorrelation(model, lags)
-    for h, sign in stages:
-        own = [lattice.correlation(h, h, lag) for lag in range(len(h))]
-        sequence = [
-            sp.Add(
-                own[0] * sequence[centre],
-                *(
-                    sign**k * (sequence[abs(centre - k)] + sequence[centre + k]) * own[k]
-                    for k in range(1, len(h))
-                ),
-            )
-            for centre in range(0, len(sequence) - len(h) + 1, 2)
-        ]
-    return sequence[0]
 
 
 def pulse_distance(taps: Taps, pulse: Any, levels: int = 3, shift: int = 0) -> sp.Expr:

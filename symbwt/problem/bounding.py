@@ -175,7 +175,9 @@ class Bounding:
                 *(term._replace(factor=level + term.factor) for term in objectives),
             ]
             goal = Term("goal", self._energy**order)
-            dual = Relaxation(self.ideal, [goal], limits_now, order).solve(flint.fmpq(0), 1)
+            dual = Relaxation(self.ideal.at_full_degree(), [goal], limits_now, order).solve(
+                flint.fmpq(0), 1
+            )
             # The identity says that energy^order <= -bound. Twice that leaves room for rounding.
             limit = math.ceil(max(-2.2 * float(dual.bound), 2.0) ** (1 / order))
             if limit <= _MOST_ENERGY:

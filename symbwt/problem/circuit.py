@@ -18,10 +18,10 @@ import sympy as sp
 from symbwt.core.errors import SymbwtError
 from symbwt.core.optional import flint
 from symbwt.optimise.straight_line import ONE, Call, Gate
-from symbwt.problem.blocks import SobolevExponent, StopbandPeak
 from symbwt.problem.constants import Ball, brief, without_floats
 from symbwt.problem.functions import argument, ball_slopes, ball_value
 from symbwt.problem.intervals import ANALYTIC
+from symbwt.problem.measures import CodingGain, SobolevExponent, StopbandPeak
 
 MOST_DEGREE = 256
 
@@ -205,6 +205,11 @@ class Circuit:
                 return self._power((square, None), int(exponent) // 2)
             if exponent.is_Integer and exponent >= 0:
                 return self._power(self._parts(base), int(exponent))
+        if isinstance(expression, CodingGain):
+            powers = (
+                self._call(argument(0) ** n, self._parts(x)[0]) for x, n in expression.factors()
+            )
+            return reduce(self._times, powers, cast(int | None, ONE)), None
         if isinstance(expression, sp.re | sp.im | sp.conjugate):
             a, b = self._parts(expression.args[0])
             if isinstance(expression, sp.conjugate):

@@ -14,11 +14,12 @@ import sympy as sp
 
 from symbwt.core.errors import SymbwtError
 from symbwt.core.precision import working_digits
-from symbwt.problem.blocks import StopbandPeak, frequency_response, power_response
+from symbwt.problem.blocks import frequency_response, power_response
 from symbwt.problem.circuit import Circuit
-from symbwt.problem.constants import as_expression, ball, brief, digits_of
+from symbwt.problem.constants import as_expression, ball, brief, digits_of, without_floats
 from symbwt.problem.expansion import Ring, TooLargeError
 from symbwt.problem.families import Family
+from symbwt.problem.measures import StopbandPeak
 
 Values = Mapping[str, sp.Expr]
 
@@ -35,11 +36,16 @@ class Limit:
     def is_peak(self) -> bool:
         return isinstance(self.small, StopbandPeak)
 
-    def sides(self) -> tuple[sp.Expr, sp.Expr]:
+    def sides(self, family: Family) -> tuple[sp.Expr, sp.Expr]:
         """The same limit, with a modulus squared so that it is a polynomial."""
-        if isinstance(self.small, sp.Abs) and self.large.is_number and self.large.is_nonnegative:
-            return sp.Pow(self.small, 2, evaluate=False), sp.Pow(self.large, 2, evaluate=False)
-        return self.small, self.large
+        small, large = self.small, self.large
+        if large.is_number and large.is_nonnegative:
+            if isinstance(small, sp.Abs):
+                return sp.Pow(small, 2, evaluate=False), without_floats(large) ** 2
+            # This is what SymPy makes of a complex modulus.
+            if small.is_Pow and small.exp == sp.S.Half and square_roots(small.base, family, {}):
+                return small.base, without_floats(large) ** 2
+        return small, large
 
 
 def sorted_constraints(given: Any) -> Iterator[sp.Expr | Limit]:

@@ -80,7 +80,8 @@ class _Printer:
 
     def __init__(self, instance: Instance, outputs: list[int]) -> None:
         circuit, h = instance.circuit, instance.family.filters[0]
-        self._nodes, self.definitions = circuit.nodes, list[str]()
+        self._circuit, self._nodes, self.definitions = circuit, circuit.nodes, list[str]()
+        self._squares, self._length = {circuit.add(tap**2)[0] for tap in h}, len(h)
         self._texts = {ONE: ("1", _ATOM)}
         self._texts |= {1 + k: (name, _ATOM) for k, name in enumerate(tap_names(instance.family))}
         parts = set(circuit.expressions)
@@ -97,24 +98,58 @@ class _Printer:
 
     def _text(self, node: int) -> tuple[str, int]:
         if node not in self._texts:
-            gate = self._nodes[node]
-            text, binding = self._gate(gate) if isinstance(gate, Gate) else _constant(gate)
+            number, gate = self._number(node), self._nodes[node]
+            if number is not None:
+                text, binding = _constant(number)
+            elif gate.factor == ONE:
+                text, binding = _sum(self._terms(gate.terms)), _SUM
+            elif gate.terms == (gate.factor,):
+                text, binding = f"{_bound(self._text(gate.factor), _ATOM)}**2", _POWER
+            else:
+                weight, factors = self._factors(node)
+                text, binding = _scaled(weight, list(map(self._text, factors)))
             if self._uses[node] > 1 and len(text) > _LONGEST_REPEATED:
                 self.definitions.append(text)
                 text, binding = f"u{len(self.definitions)}", _ATOM
             self._texts[node] = text, binding
         return self._texts[node]
 
-    def _gate(self, gate: Gate) -> tuple[str, int]:
-        if gate.factor == ONE:
-            return _sum([self(term) for term in gate.terms]), _SUM
-        if gate.terms == (gate.factor,):
-            return f"{_bound(self._text(gate.factor), _ATOM)}**2", _POWER
-        # A number comes first.
-        order = sorted(
-            gate.arguments, key=lambda node: not getattr(self._nodes[node], "is_number", False)
+    def _number(self, node: int) -> sp.Expr | None:
+        """A node's value, if it holds no tap."""
+        if not isinstance(gate := self._nodes[node], Gate):
+            return gate if gate.is_number else None
+        if self._circuit.selected([node]).degrees[0]:
+            return None
+        return sp.Add(*map(self._number, gate.terms)) * self._number(gate.factor)
+
+    def _factors(self, node: int) -> tuple[sp.Expr, list[int]]:
+        """A chain of products, as one number and the other factors."""
+        if (number := self._number(node)) is not None:
+            return number, []
+        gate = self._nodes[node]
+        if not isinstance(gate, Gate) or gate.factor == ONE or gate.terms == (gate.factor,):
+            return sp.S.One, [node]
+        (a, first), (b, second) = (
+            self._factors(each) if self._uses[each] == 1 or self._number(each) else (1, [each])
+            for each in gate.arguments
         )
-        return _product([self._text(node) for node in order])
+        return a * b, sorted(first + second)
+
+    def _terms(self, nodes: Sequence[int]) -> list[str]:
+        """A sum's terms, with the number last. SymPy spreads a weight over r0, which is undone."""
+        parts = {node: self._factors(node) for node in sorted(nodes)}
+        squares = {
+            node: w
+            for node, (w, rest) in parts.items()
+            if len(rest) == 1 and rest[0] in self._squares
+        }
+        texts = []
+        if len(squares) == len(self._squares) == self._length and len(set(squares.values())) == 1:
+            texts.append(_scaled(next(iter(squares.values())), [("r0", _ATOM)])[0])
+            nodes = [node for node in nodes if node not in squares]
+        return texts + [
+            self(node) for node in sorted(nodes, key=lambda n: (not parts[n][1], parts[n][1]))
+        ]
 
 
 def _bound(part: tuple[str, int], binding: int) -> str:
@@ -122,24 +157,32 @@ def _bound(part: tuple[str, int], binding: int) -> str:
     return text if own >= binding and text[0] != "-" else f"({text})"
 
 
-def _product(parts: Sequence[tuple[str, int]]) -> tuple[str, int]:
-    negative = [text[0] == "-" and binding > _SUM for text, binding in parts]
-    plain = [(text[sign:], binding) for (text, binding), sign in zip(parts, negative, strict=True)]
-    factors = [_bound(part, _PRODUCT) for part in plain if part[0] != "1"] or ["1"]
-    return "-" * (sum(negative) % 2) + "*".join(factors).replace("*1/", "/"), _PRODUCT
+def _scaled(weight: sp.Expr, factors: Sequence[tuple[str, int]]) -> tuple[str, int]:
+    """A number times some factors, with the sign first and the divisors last."""
+    ratio, rest = weight.as_coeff_Mul()
+    above, below = (list(sp.Mul.make_args(side)) for side in sp.fraction(rest))
+    is_decimal = _is_decimal(ratio)
+    above.insert(0, abs(ratio) if is_decimal else sp.Integer(abs(ratio.p)))
+    below.insert(0, sp.Integer(1 if is_decimal else ratio.q))
+    tops = [_constant(each) for each in above if each != 1] + list(factors)
+    text = "*".join(_bound(part, _PRODUCT) for part in tops) or "1"
+    text += "".join(f"/{_bound(_constant(each), _POWER)}" for each in below if each != 1)
+    return "-" * bool(ratio < 0) + text, _PRODUCT
+
+
+def _is_decimal(ratio: sp.Rational) -> bool:
+    return bool(ratio.q == 1 or (ratio.q > 16 and pow(10, 1000, ratio.q) == 0))
 
 
 def _constant(number: sp.Expr) -> tuple[str, int]:
     if number.is_Rational:
-        if (number.q > 1000 and 10**check.MOST_DIGITS % number.q == 0) or number.q == 1:
-            return exact_text(number), _ATOM
-        return f"{number.p}/{number.q}", _PRODUCT
+        return (exact_text(number), _ATOM) if _is_decimal(number) else _scaled(number, [])
     if number is sp.pi or number is sp.E:
         return "pi" if number is sp.pi else "exp(1)", _ATOM
     if number.is_Add:
         return _sum([_constant(term)[0] for term in number.args]), _SUM
     if number.is_Mul:
-        return _product(list(map(_constant, number.args)))
+        return _scaled(number, [])
     if number.is_Pow:
         base, exponent = _constant(number.base), number.exp
         if exponent.is_negative:

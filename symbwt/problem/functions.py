@@ -14,9 +14,9 @@ import sympy as sp
 from symbwt.banks.regularity import sobolev_exponent
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
-from symbwt.problem.blocks import SobolevExponent
 from symbwt.problem.constants import Ball
 from symbwt.problem.intervals import evaluator
+from symbwt.problem.measures import SobolevExponent
 
 _SOFTNESS = sp.Symbol("softness", positive=True)
 

@@ -36,12 +36,18 @@ class Gate:
         objective = self._statement.objective
         self.value: Ball = flint.arb(0)
         if objective is not None:
-            self.value = instance.sign * self._evaluate(objective).real
+            self.value = instance.sign * self._real(objective)
 
     def _evaluator(self, taps: list[Ball]) -> Any:
         return evaluator(
             dict(zip(map(str, self._statement.taps), taps, strict=True)), self._instance.values
         )
+
+    def _real(self, expression: sp.Expr) -> Ball:
+        """NaN where a root or a logarithm has left the real numbers."""
+        value = self._evaluate(expression)
+        is_real = self._statement.is_polynomial or value.imag.contains(0)
+        return value.real if is_real else flint.arb.nan()
 
     def misses(self) -> Iterator[str]:
         """Each constraint that the bank is shown to break, or at which it is undefined."""
@@ -50,7 +56,7 @@ class Gate:
             if not value.is_finite() or not abs(value).lower() <= self._allowance(zero):
                 yield f"the taps miss the constraint {brief(zero)} by {float(abs(value)):.2g}"
         for limit in self._statement.limits:
-            slack = self._evaluate(limit.large).real - self._evaluate(limit.small).real
+            slack = self._real(limit.large) - self._real(limit.small)
             if not slack.is_finite() or slack < 0:
                 yield f"the taps pass the limit {brief(limit.given)} by {-float(slack):.2g}"
 

@@ -83,7 +83,7 @@ class Instance:
         if statement.objective is not None and statement.edge is not None:
             self._add_peak(None, statement.objective, None)
         for place, limit in enumerate(statement.limits):
-            small, large = limit.sides()
+            small, large = limit.sides(self.family)
             if limit.is_peak:
                 self._add_peak(place, small, at(large, values))
             elif roots := square_roots(small - large, self.family, values):

@@ -13,8 +13,8 @@ import sympy as sp
 
 from symbwt.banks.regularity import sobolev_exponent
 from symbwt.core.optional import flint
-from symbwt.problem.blocks import SobolevExponent, StopbandPeak
 from symbwt.problem.constants import Ball, at, ball, rational
+from symbwt.problem.measures import CodingGain, SobolevExponent, StopbandPeak
 
 # Those that FLINT has under SymPy's name.
 ANALYTIC = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh)
@@ -33,6 +33,8 @@ def evaluator(known: Mapping[str, Ball], values: Mapping[str, sp.Expr]) -> Calla
             return (sum if part.is_Add else math.prod)(map(value, part.args))
         if part.is_Pow and part.exp.is_Integer:
             return value(part.base) ** int(part.exp)
+        if isinstance(part, CodingGain):
+            return math.prod(value(x) ** value(n) for x, n in part.factors())
         if known.keys().isdisjoint(map(str, part.free_symbols)):
             number = at(part, values)
             return flint.acb(

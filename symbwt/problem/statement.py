@@ -9,11 +9,12 @@ import sympy as sp
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.optional import flint
 from symbwt.core.precision import working_digits
-from symbwt.problem.blocks import SobolevExponent, StopbandPeak, checked_edge, energy_edges
+from symbwt.problem.blocks import checked_edge, energy_edges
 from symbwt.problem.circuit import Circuit
 from symbwt.problem.constants import as_expression, at, ball, brief, without_floats
 from symbwt.problem.constraints import Limit, Values, sorted_constraints, untangled
 from symbwt.problem.families import Family
+from symbwt.problem.measures import SobolevExponent, StopbandPeak
 
 
 class Statement:
@@ -137,7 +138,7 @@ class Statement:
         for zero in self.constraints:
             circuit.add(zero)
         for limit in self.limits:
-            small, large = limit.sides()
+            small, large = limit.sides(self.family)
             circuit.outputs = [real_node(circuit, large, "a side of a limit")]
             if not limit.is_peak:
                 real_node(circuit, small, "a side of a limit")

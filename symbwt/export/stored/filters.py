@@ -10,7 +10,9 @@ import numpy as np
 import pywt
 
 from symbwt.banks.bank import FilterBank, filter_names, filters_of
+from symbwt.banks.completion import completed
 from symbwt.banks.pairs import MAX_TAPS, alternated, reconstruction_error
+from symbwt.certify import check
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError, listed
 from symbwt.core.paths import PathLike, as_path
@@ -106,6 +108,8 @@ def read_filter(name: str, options: ReadOptions = DEFAULTS) -> Given:
         return _stock(name)
     path = result_file(path)
     start = _first_bytes(path)
+    if check.FORMAT.encode() in start:
+        return _certified(name, path)
     is_json = re.match(rb'\s*{\s*"', start)
     if b'"symbwt-' in start or (is_json and b'"format"' in start):
         stored = load(path)
@@ -129,6 +133,22 @@ def read_filter(name: str, options: ReadOptions = DEFAULTS) -> Given:
     is_single = is_single_precision(np.concatenate([taps.values for taps in filters]), decimals)
     given = Given(name, filters[0].values, decimals, None, tuple(remarks), is_single)
     return given if len(filters) == 1 else _with_roles(given, filters)
+
+
+def _certified(name: str, path: Path) -> Given:
+    """The taps of a certificate. Whether it holds is for `verify` to say."""
+    try:
+        record = check.load(path)
+        bands = check.Family(record["problem"]["family"]).bands
+        lowpass, *dual = (np.array(record[key], float) for key in ("taps", "dual") if key in record)
+    except (check.MalformedError, LookupError, TypeError, ValueError):
+        raise SymbwtError(f"{name}: is a damaged certificate; `symbwt verify` says how") from None
+    _check_readable(name, lowpass)
+    if bands > 2:
+        return Given(
+            name, lowpass, bands=bands, bank_rows=(completed(lowpass, bands, name).analysis,)
+        )
+    return Given(name, lowpass, dual=dual[0][::-1] if dual else None)
 
 
 def _many(name: str, filters: Sequence[Taps]) -> Given | None:

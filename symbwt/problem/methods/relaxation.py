@@ -73,7 +73,9 @@ def by_relaxation(instance: Instance, known: list[Candidate] | None = None) -> F
         is_refuted = bound is not None and bound > flint.arb(bounding.highest)
         raise instance.infeasible(is_refuted and instance.family.is_orthogonal)
     remarks = [bounding.assumption] if bounding.assumption and bound is not None else []
-    if not is_closed():
+    if bound is None:
+        remarks.append("the checker did not pass the relaxation's bound")
+    elif not is_closed():
         remarks.append(f"no relaxation of up to {MOST_MOMENTS} moments closes the gap")
     return Findings("relaxation", banks, bound, margin, tie, remarks=remarks, evidence=evidence)
 

@@ -10,9 +10,9 @@ from functools import cache
 import sympy as sp
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 
-from symbwt.problem.blocks import SobolevExponent
 from symbwt.problem.circuit import Circuit
 from symbwt.problem.constants import printing_cost, without_floats
+from symbwt.problem.measures import CodingGain, SobolevExponent
 from symbwt.problem.statement import Statement, counted
 from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Derivation
@@ -182,6 +182,16 @@ class Draft:
                 self.derivation.add(f"parts of {name}", "With the sums", list(names), list(sums))
         if sp.Tuple(*pairs).has(SobolevExponent):
             remarks.append("The Sobolev exponent is that of the filter's transition operator.")
+        for gain in sorted(sp.Tuple(*pairs).atoms(CodingGain), key=sp.default_sort_key):
+            lags = ", ".join(
+                f"${self.latex(lag.evalf(12) if lag.is_number else lag)}$" for lag in gain.args[-1]
+            )
+            remarks.append(
+                f"The coding gain ${self.latex(gain)}$ of this tree of size {gain.args[0]} is the "
+                "signal's variance over the geometric mean, weighted by the bands' rates, of each "
+                "band's variance times the energy of its synthesis filter. The signal is "
+                f"stationary, and from lag 0 on its autocorrelation is {lags}."
+            )
         self.derivation.add(
             name, lead, left, right, shown=shown, remark=" ".join(remarks), relation=relation
         )

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symbwt.problem.blocks import StopbandPeak
 from symbwt.problem.constants import in_sympy
 from symbwt.problem.expansion import TooLargeError
+from symbwt.problem.measures import StopbandPeak
 from symbwt.problem.methods.convex import response_family
 from symbwt.problem.methods.elimination import eliminated
 from symbwt.problem.methods.lags import lag_terms
