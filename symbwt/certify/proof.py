@@ -25,7 +25,7 @@ class Proof:
         No bank that meets the constraints does better than this, rounding included. It can be
         known where the optimum is not proved.
     gap : float or None
-        How far the result's value lies from `bound`, at most.
+        How much better than the result any such bank can be, at most.
     method : str
         What found the result.
     reason : str

@@ -63,11 +63,6 @@ def guard_kernels(statement: Statement, table: Kernel, sums: Sums) -> list[Kerne
         for part in _parts(objective, set(statement.taps))
     ):
         parts[factor] = min(parts.get(factor, np.inf), abs(weight.evalf()))
-    edges = (
-        edge
-        for each in (objective, *statement.constraints)
-        for edge in _edges(each, statement.taps)
-    )
     return [
         kernel(
             "rounding",
@@ -80,7 +75,7 @@ def guard_kernels(statement: Statement, table: Kernel, sums: Sums) -> list[Kerne
             "The weights of the parts that the objective adds up.",
             (weight * Abs(factor) for factor, weight in parts.items()),
         ),
-        kernel("band_edges", "The edges of the stop bands.", edges),
+        kernel("band_edges", "The edges of the stop bands.", statement.edges),
     ]
 
 
@@ -168,14 +163,3 @@ def _parts(expression: sp.Expr, taps: set[sp.Symbol]) -> Iterator[sp.Expr]:
             yield from (weight * part for part in _parts(rest, taps))
         elif rest != 1:
             yield weight
-
-
-def _edges(expression: sp.Expr, taps: Sequence[sp.Symbol]) -> Iterator[sp.Expr]:
-    """The symbolic edges of the `stopband_energy` in it, known by the term for the lag 0."""
-    energy = sp.Add(*(tap**2 for tap in taps))
-    for sine in sorted(expression.atoms(sp.sin, sp.cos), key=str):
-        (angle,) = sine.args
-        # SymPy has taken whole quarter turns out of the sine's argument.
-        for edge in (sign * angle + turns * sp.pi / 2 for sign in (1, -1) for turns in range(3)):
-            if angle.free_symbols and expression.has((sp.pi - edge) / sp.pi * energy):
-                yield edge

@@ -1,6 +1,7 @@
 """Building blocks: what one may ask of a bank, as expressions in its low-pass taps."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from numbers import Integral
 from typing import Any
 
@@ -134,18 +135,19 @@ def sobolev_exponent(taps: Taps, moments: int, bands: int = 2) -> sp.Expr:
     return SobolevExponent(*counts, *_taps(taps))
 
 
-def energy_edges(circuit: Any, filters: Sequence[Taps]) -> list[sp.Expr]:
-    """The edge of each `stopband_energy` in a circuit that is not a number.
+def energy_edges(parts: Iterable[sp.Expr], filters: Sequence[Taps]) -> Iterator[sp.Expr]:
+    """The edge of each `stopband_energy` among these parts that is not a number.
 
-    The expression does not name it, but weights the taps' squares with (π - edge)/π.
+    The expression does not name it, but has its sine, and weights the lag 0 with (π - edge)/π.
     """
-    squares = {lattice.correlation(taps, taps, 0) for taps in filters}
-    edges = []
-    for part in circuit.expressions:
-        if part.is_Mul and 1 / sp.pi in part.args and (square := squares & set(part.args)):
-            widths = [x for x in part.args if x not in square and x.is_Add and x.has(sp.pi)]
-            edges += [sp.pi - width for width in widths if len(widths) == 1]
-    return edges
+    known, squares = dict.fromkeys(parts), [lattice.correlation(h, h, 0) for h in filters]
+    for part in known:
+        if isinstance(part, sp.sin | sp.cos) and part.free_symbols:
+            # SymPy has taken the sign and whole quarter turns out of the argument.
+            for sign, turns in product((1, -1), range(3)):
+                edge = sign * part.args[0] + turns * sp.pi / 2
+                if any((sp.pi - edge) / sp.pi * square in known for square in squares):
+                    yield edge
 
 
 def pulse_distance(taps: Taps, pulse: Any, levels: int = 3, shift: int = 0) -> sp.Expr:

@@ -130,7 +130,9 @@ class _Printer:
         if not isinstance(gate, Gate) or gate.factor == ONE or gate.terms == (gate.factor,):
             return sp.S.One, [node]
         (a, first), (b, second) = (
-            self._factors(each) if self._uses[each] == 1 or self._number(each) else (1, [each])
+            self._factors(each)
+            if self._uses[each] == 1 or self._number(each)
+            else (sp.S.One, [each])
             for each in gate.arguments
         )
         return a * b, sorted(first + second)

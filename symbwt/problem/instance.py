@@ -66,8 +66,6 @@ class Instance:
     inequalities, peaks : list
         The limits, but for those that can only hold with equality. These are `equations`, and
         their places are in `tight`.
-    is_lenient : bool
-        Whether an equation was left out that holds only within the rounding of its floats.
     """
 
     def __init__(self, statement: Statement, values: Values, digits: int) -> None:
@@ -105,7 +103,6 @@ class Instance:
         leaves = (circuit.nodes[node] for node in nodes)
         longest = digits_of(leaf for leaf in leaves if isinstance(leaf, sp.Expr))
         self.precision = 2 * digits + 50 + 2 * max(longest - 20, 0)
-        self.is_lenient = False
 
     def _add_peak(self, place: int | None, function: sp.Expr, level: sp.Expr | None) -> None:
         edge, *taps = function.args
@@ -127,12 +124,21 @@ class Instance:
         sums = [] if any(self.family.moments) else [sp.Add(*self.family.filters[0])]
         return [each.slack for each in self.inequalities] + self.nodes(sums)
 
-    @cached_property
+    @property
     def equations(self) -> list[int]:
         """The user's, without those that are sums of multiples of the family's and earlier ones."""
+        return self._sifted[0]
+
+    @property
+    def is_lenient(self) -> bool:
+        """Whether one was left out that is such a sum only within the rounding of its floats."""
+        return self._sifted[1]
+
+    @cached_property
+    def _sifted(self) -> tuple[list[int], bool]:
         if not self._stated:
-            return []
-        known, kept = self.polynomials(self.own), []
+            return [], False
+        known, kept, is_lenient = self.polynomials(self.own), [], False
         ideal, degrees = Ideal(known), self.circuit.selected(list(self._stated)).degrees
         for _, node in sorted(zip(degrees, self._stated, strict=True)):
             try:
@@ -143,8 +149,7 @@ class Instance:
             rest, noise = ideal.rest(equation), noise_of(equation)
             if self._stated[node] and largest(rest) > noise:
                 noise = largest(equation) * flint.fmpq(*_FLOAT_NOISE.as_integer_ratio())
-                if largest(rest) <= noise:
-                    self.is_lenient = True
+                is_lenient |= largest(rest) <= noise
             if largest(rest) <= noise:
                 continue
             if spread(rest) < abs(constant_of(rest)) and (
@@ -153,7 +158,7 @@ class Instance:
                 raise self.infeasible(True)
             kept.append(node)
             ideal = Ideal(known := [*known, equation])
-        return kept
+        return kept, is_lenient
 
     @property
     def in_lattice(self) -> Circuit:

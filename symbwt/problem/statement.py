@@ -66,7 +66,10 @@ class Statement:
         self.symbolic = self.circuit({})
         whole = self._with_limits()
         self.is_polynomial = not whole.calls
-        self.edges = [*energy_edges(whole, family.filters), *(peak.args[0] for peak in peaks)]
+        self.edges = [
+            *energy_edges(whole.expressions, family.filters),
+            *(peak.args[0] for peak in peaks),
+        ]
         self.edges = [edge for edge in self.edges if edge.free_symbols]
         self.parameters = _parameters(sp.Tuple(*whole.constants, *self.edges), self.taps)
         self._check_exponents(whole)

@@ -276,7 +276,7 @@ def test_a_wide_gap_holds_but_proves_no_optimum(saved, cli):
 
 
 def test_the_command_and_the_script_say_the_same(saved, cli):
-    wrong = saved(json.dumps(altered(golden("limit"), "bound", "0.88")), "wrong.json")
+    wrong = saved(json.dumps(altered(golden("limit"), "bound", "0")), "wrong.json")
     proof = symbwt.verify(wrong)
     assert (proof.proved, proof.bound, proof.checkable) == (False, None, False)
     assert cli("verify", GOLDEN / "v1-pair.json", "--json").json["holds"]

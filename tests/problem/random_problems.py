@@ -86,6 +86,9 @@ class Case:
         return symbolic.Problem(h, **goal, subject_to=zeros + [p.of(h) >= 0 for p in self.limits])
 
     def searched(self, starts=8):
+        return getattr(self.best_end(starts), "fun", np.inf)
+
+    def best_end(self, starts):
         """The least of sign × objective, by SLSQP from the best of 20,000 random banks."""
         angles = np.random.default_rng(0).uniform(0, np.pi, (20_000, self.taps // 2 - 1))
         h = plain_taps(angles)
@@ -107,7 +110,7 @@ class Case:
         ]
         met = (e for e in ends if all(abs(c["fun"](e.x)) < 1e-12 for c in equations))
         met = (e for e in met if all(p["fun"](e.x) > -1e-12 for p in limits))
-        return min((end.fun for end in met), default=np.inf)
+        return min(met, key=lambda end: end.fun, default=None)
 
 
 def unorthogonality(lowpass):

@@ -1,13 +1,15 @@
 import pytest
 import sympy as sp
 
-from symbwt import symbolic
+from symbwt import SymbwtWarning, symbolic
 from symbwt.symbolic import Problem, tap_symbols
 from tests.export.ports import program, run
 from tests.symbolic.disturb import is_definition, undecided
 
 H4, H6, H10 = map(tap_symbols, (4, 6, 10))
 A, EDGE = sp.symbols("a edge")
+
+THREE, PAIR = symbolic.Orthogonal(6, bands=3), symbolic.Biorthogonal(5, 3, symmetric=True)
 
 
 def energy(h):
@@ -26,6 +28,13 @@ CASES = {
     "linear objective": lambda: Problem(H10, minimise=energy(H10), moments=2).derivation({EDGE: 2}),
     "response": lambda: Problem(H6, minimise=symbolic.stopband_peak(H6, 2)).derivation(),
     "orthogonality": lambda: Problem(H10, minimise=A * H10[0] ** 3, moments=2).derivation(),
+    "given constraints": lambda: Problem(
+        H6, maximise=H6[1], subject_to=[symbolic.power_response(H6, 3)]
+    ).derivation(),
+    "value": lambda: Problem(
+        THREE, minimise=symbolic.stopband_energy(THREE.lowpass, 1.5)
+    ).derivation(),
+    "result": lambda: Problem(PAIR, moments=2).derivation(),
 }
 
 
@@ -67,3 +76,24 @@ def test_names_that_clash_or_are_markup_stay_apart_and_stay_text(tmp_path):
     assert len(note.expand("solution").free_symbols) == len(names)
     (tmp_path / "note.tex").write_text(note.to_latex())
     run([program("pdflatex"), "-halt-on-error", "-interaction=batchmode", "note.tex"], tmp_path)
+
+
+def test_a_note_states_a_long_problem_in_full(tmp_path):
+    h = tap_symbols(20)
+    limits = [symbolic.stopband_peak(h, 2) <= 0.01, symbolic.stopband_energy(h, 1.8) <= 0.5]
+    note = Problem(h, minimise=symbolic.stopband_energy(h, 2.2), subject_to=limits).derivation()
+    assert note.failures() == []
+    for words in ("at least 1 vanishing moment", r"\eqref{limit 1} and \eqref{limit 2}"):
+        assert words in note.summary
+        assert words in note.theorem
+    step, lags = note["objective"], sp.symbols("r:19", real=True)
+    sums = {r: sum(a * b for a, b in zip(h, h[k:], strict=False)) for k, r in enumerate(lags)}
+    assert sp.expand(step.shown[0][1].xreplace(sums) - step.expression) == 0
+    (tmp_path / "note.tex").write_text(note.to_latex())
+    run([program("pdflatex"), "-halt-on-error", "-interaction=batchmode", "note.tex"], tmp_path)
+    assert "Overfull" not in (tmp_path / "note.log").read_text("latin-1")
+
+
+def test_parameters_that_get_no_solver_are_told_so(tmp_path):
+    with pytest.warns(SymbwtWarning, match="no stand-alone solvers, as they take no inequalities"):
+        Problem(H4, minimise=H4[0], subject_to=[H4[1] >= A]).export(tmp_path)

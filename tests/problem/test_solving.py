@@ -306,6 +306,7 @@ def test_a_solution_shows_plots_and_transforms(rng):
             {A: -1},
             "from 0",
         ),
+        ({"minimise": symbolic.stopband_energy(H6, sp.pi - A)}, {A: -0.1}, "from 0 to π"),
         ({"minimise": 10**400 * H6[0]}, None, "scale it down"),
         ({"minimise": symbolic.sobolev_exponent(H6, 2)}, None, "no more moments"),
     ],

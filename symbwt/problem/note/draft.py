@@ -18,7 +18,7 @@ from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Derivation
 
 # A costlier expression is printed with a name for each lag, and for each sum that it repeats.
-_LARGEST_PLAIN = 8000
+_LARGEST_PLAIN = 1000
 
 _GREEK = {ord(letter): name for name, letter in greek_unicode.items()}
 
