@@ -140,13 +140,15 @@ def energy_edges(parts: Iterable[sp.Expr], filters: Sequence[Taps]) -> Iterator[
 
     The expression does not name it, but has its sine, and weights the lag 0 with (π - edge)/π.
     """
-    known, squares = dict.fromkeys(parts), [lattice.correlation(h, h, 0) for h in filters]
+    known = dict.fromkeys(part.as_coeff_Mul()[1] for part in parts)
+    squares = [lattice.correlation(h, h, 0) for h in filters]
     for part in known:
         if isinstance(part, sp.sin | sp.cos) and part.free_symbols:
             # SymPy has taken the sign and whole quarter turns out of the argument.
             for sign, turns in product((1, -1), range(3)):
                 edge = sign * part.args[0] + turns * sp.pi / 2
-                if any((sp.pi - edge) / sp.pi * square in known for square in squares):
+                terms = ((sp.pi - edge) / sp.pi * square for square in squares)
+                if any(term.as_coeff_Mul()[1] in known for term in terms):
                     yield edge
 
 

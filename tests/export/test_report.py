@@ -50,9 +50,8 @@ def test_a_sparse_design_speaks_of_snr_and_names_its_options(haar):
     design = replace(haar, objective="sparsity", keep=0.05, held_out=trial, boundary="interior")
     report = " ".join(text.report(Subject(design), [], "figures").split())
     assert r"highest SNR from 5 \% of" in report
-    assert (
-        "SNR of $20.00$~dB; the best stock wavelet on the rest, db4, has an SNR of $10." in report
-    )
+    assert "SNR of $20.00$~dB; the best stock wavelet of no more taps on the rest, db4," in report
+    assert "db4, has an SNR of $10." in report
     assert "touch no end" in report
     assert "highest SNR" in design._repr_markdown_()
     for name, content in filter_files(design).items():

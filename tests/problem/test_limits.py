@@ -70,7 +70,7 @@ def test_the_least_peak_of_three_bands():
 
 def test_a_limit_on_a_modulus_is_a_polynomial_one():
     response = abs(symbolic.frequency_response(H6, 2))
-    found = Problem(H6, maximise=H6[0], subject_to=[abs(H6[0]) <= 0.75, response <= 0.2]).solve()
+    found = Problem(H6, maximise=H6[0], subject_to=[abs(H6[1]) <= 0.99, response <= 0.2]).solve()
     assert (found.proved, found.active[-1]) == (True, response <= 0.2)
     assert abs(np.polyval(found.best.lowpass, np.exp(2j))) == pytest.approx(0.2)
 
@@ -82,7 +82,7 @@ def test_limits_choose_among_finitely_many_solutions():
 
 def test_a_gap_that_stays_comes_with_its_bound(monkeypatch):
     monkeypatch.setattr(bounding, "MOST_MOMENTS", 100)
-    case = Case.long(2, 10)
+    case = Case.long(0, 12)
     found = case.problem().solve()
     assert (found.method, found.proved, found.proof.checkable) == ("relaxation", False, True)
     assert found.bound < found.best.value - 1e-4
