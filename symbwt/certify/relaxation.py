@@ -169,13 +169,14 @@ class Relaxation:
     def __init__(
         self, ideal: Ideal, objectives: Sequence[Term], inequalities: Sequence[Term], order: int
     ) -> None:
-        self._objectives, self._order = objectives, order
+        self._objectives, self.order = objectives, order
         # Whether the next order would take so long that a search should come first.
         self.is_costly = moment_count(len(ideal.free), order + 1) > 2000
         goals = [-ideal.divide(term.factor)[0] for term in objectives]
-        self._offset = constant_of(goals[0])
-        goals = [goal - self._offset for goal in goals]
+        self.offset = constant_of(goals[0])
+        goals = [goal - self.offset for goal in goals]
         self._root = flint.fmpq(10) ** (_exponent(max(map(largest, goals))) // 2)
+        self.unit = self._root**2
         degree = max(2 * order, *(goal.total_degree() for goal in goals))
         self.applies = (
             degree == 2 * order or math.comb(len(ideal.free) + degree, degree) <= _MOST_LOWERED
@@ -185,7 +186,7 @@ class Relaxation:
         self._monomials = monomials = _Monomials(ideal, degree)
         self._goals = np.vstack(
             [
-                monomials.multiples(g / self._root**2, monomials.codes[:1], len(monomials.codes))
+                monomials.multiples(g / self.unit, monomials.codes[:1], len(monomials.codes))
                 for g in goals
             ]
         )
@@ -214,7 +215,7 @@ class Relaxation:
 
     def _lower(self, multiples: _Multiples) -> None:
         """Cancel the objective's terms of too high a degree with multiples of the equations."""
-        high = slice(self._monomials.count(2 * self._order), None)
+        high = slice(self._monomials.count(2 * self.order), None)
         weights = np.zeros(0)
         if len(multiples.rows):
             rows, goal = multiples.rows[:, high].T, self._goals[0, high]
@@ -222,7 +223,7 @@ class Relaxation:
         self._goals[0] -= weights @ multiples.rows
         self.applies = np.abs(self._goals[0, high]).max() < _NEGLIGIBLE
         if self.applies:
-            self._lowering = multiples.multipliers(weights, self._root**2)
+            self._lowering = multiples.multipliers(weights, self.unit)
 
     def _products(self, basis: IntArray) -> tuple[IntArray, IntArray]:
         """The distinct products of two of these monomials, and which stands where."""
@@ -257,14 +258,14 @@ class Relaxation:
 
     def solve(self, enough: Any, reach: int = 1) -> Dual:
         """The best bound that is met on the way. It stops early at a bound of `enough`."""
-        quotient, unit = self._quotient, self._root**2
+        quotient, unit = self._quotient, self.unit
         scale = float(np.abs(self.cost[1:]).max(initial=0)) or 1.0
-        goal = float(flint.arb((enough - self._offset) / unit)) / scale
+        goal = float(flint.arb((enough - self.offset) / unit)) / scale
         sizes = float(reach) ** np.append(
             self._monomials.degrees[quotient.standard], [0] * self._extra
         )
         best, highest, waited = None, -np.inf, 0
-        with task(f"bounding by sums of squares, at order {self._order}") as work:
+        with task(f"bounding by sums of squares, at order {self.order}") as work:
             for step in iterates(self.cost / scale, self.blocks):
                 bound = step.rest[0] - np.abs(step.rest[1:]) @ sizes[1:]
                 is_better = best is None or bound > highest
@@ -282,7 +283,7 @@ class Relaxation:
         distinct, places = self._products(1 + np.arange(len(self._monomials.free)))
         mean = moments[1 : 1 + len(places)]
         covariance = moments[distinct][places] - np.outer(mean, mean)
-        bound = self._offset + unit * fraction(float(highest * scale))
+        bound = self.offset + unit * fraction(float(highest * scale))
         return Dual(bound, terms, multipliers, mean, covariance)
 
     def _identity(self, duals: list[FloatArray]) -> tuple[list[Term], dict[int, Polynomial]]:
@@ -301,7 +302,7 @@ class Relaxation:
             rest -= np.bincount(distinct, sums, len(rest)) if rows is None else sums @ rows
             squares = [self._monomials.polynomial(basis, each) * root for each in roots]
             terms.append(term._replace(roots=squares))
-        multipliers = self._quotient.multipliers(self._quotient.cancelling(rest), self._root**2)
+        multipliers = self._quotient.multipliers(self._quotient.cancelling(rest), self.unit)
         return terms, {k: q + self._lowering.get(k, 0) for k, q in multipliers.items()}
 
 
