@@ -16,7 +16,7 @@ from benchmarks.measure import cap_memory
 from symbwt import symbolic
 from symbwt.core.precision import working_digits
 from symbwt.optimise.semidefinite import iterates
-from symbwt.problem.bounding import Bounding
+from symbwt.problem.certifying.bounding import Bounding
 from symbwt.problem.instance import Instance
 from tests.problem.random_problems import Case
 

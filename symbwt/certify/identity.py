@@ -166,6 +166,11 @@ def fraction(number: Decimal | float | str) -> Any:
     return flint.fmpq(*Decimal(number).as_integer_ratio())
 
 
+def decimal_root(number: Any) -> Any:
+    """A square root to a double's digits, as a decimal fraction."""
+    return fraction(repr(math.sqrt(float(number))))
+
+
 def rounded(polynomial: Polynomial, digits: int) -> Polynomial:
     """With decimal coefficients, to this many digits of the largest."""
     if not polynomial:

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from symbwt.export.stored.json_file import save_record as save_record
     from symbwt.export.tables import markdown_table as markdown_table
     from symbwt.export.tables import taps_markdown as taps_markdown
-    from symbwt.problem.shipped.inversion_certificate import (
+    from symbwt.problem.certifying.inversion import (
         inversion_certificate as inversion_certificate,
     )
     from symbwt.symbolic.exact_steps import exact_ladder as exact_ladder

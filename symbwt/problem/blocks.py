@@ -34,7 +34,7 @@ def frequency_response(taps: Taps, frequency: Any) -> sp.Expr:
     """
     omega, h = _exact(frequency, "the frequency"), _taps(taps)
     real, imaginary = (
-        sp.Add(*(tap * wave(k * omega) for k, tap in enumerate(h))) for wave in (sp.cos, sp.sin)
+        sp.Add(*(tap * part(k * omega) for k, tap in enumerate(h))) for part in (sp.cos, sp.sin)
     )
     return real - sp.I * imaginary
 

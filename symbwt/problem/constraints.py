@@ -115,7 +115,7 @@ def _written_squares(total: sp.Expr, family: Family) -> list[sp.Expr] | None:
             break
     else:
         return roots
-    frequencies = {wave.args[0] for wave in total.atoms(sp.cos) if wave.free_symbols}
+    frequencies = {term.args[0] for term in total.atoms(sp.cos) if term.free_symbols}
     for taps in family.filters:
         for frequency in frequencies:
             if total.as_content_primitive()[1] == power_response(taps, frequency):

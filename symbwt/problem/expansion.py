@@ -26,11 +26,11 @@ class TooLargeError(SymbwtError):
 
 
 def lattice_taps(
-    waves: Sequence[tuple[Any, Any]], times: Callable[[Any, Any], Any] = operator.mul
+    turns: Sequence[tuple[Any, Any]], times: Callable[[Any, Any], Any] = operator.mul
 ) -> list[Any]:
     """The low-pass taps in any kind of number, from the cosine and sine of all K angles."""
-    even, odd = ([part] for part in waves[-1])
-    for cosine, sine in reversed(waves[:-1]):
+    even, odd = ([part] for part in turns[-1])
+    for cosine, sine in reversed(turns[:-1]):
         pairs = list(zip([*even, 0 * sine], [0 * sine, *odd], strict=True))
         even = [times(cosine, x) - times(sine, y) for x, y in pairs]
         odd = [times(sine, x) + times(cosine, y) for x, y in pairs]

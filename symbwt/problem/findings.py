@@ -8,8 +8,8 @@ import sympy as sp
 
 from symbwt.certify.proof import is_narrow
 from symbwt.core.optional import flint
-from symbwt.problem.charts import Chart
 from symbwt.problem.constants import Ball
+from symbwt.problem.local.charts import Chart
 
 Method = Literal["closed form", "elimination", "subdivision", "convex", "relaxation", "search"]
 

@@ -14,14 +14,15 @@ from symbwt.certify.proof import Proof, is_narrow, rounded_up
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.optional import flint
-from symbwt.problem.certificate import Recipe
-from symbwt.problem.charts import Taps
+from symbwt.problem.certifying.certificate import Recipe
 from symbwt.problem.constants import Ball, decimal, printing_cost, rational
 from symbwt.problem.constraints import Values
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.gate import Gate
 from symbwt.problem.instance import Instance
-from symbwt.problem.precise import System, settled
+from symbwt.problem.local.charts import Taps
+from symbwt.problem.local.precise import settled
+from symbwt.problem.local.system import System
 from symbwt.problem.solution import Point, Solution
 from symbwt.problem.statement import Statement
 from symbwt.symbolic.lattice import correlation

@@ -19,7 +19,7 @@ from symbwt.symbolic.trig import Frequency
 MOST_EXPANDED_TAPS = 16
 
 # By frequency, the coefficients of the cosine and of the sine.
-Waves = dict[Frequency, tuple[Any, Any]]
+FourierSum = dict[Frequency, tuple[Any, Any]]
 
 
 class LatticeForm:
@@ -43,13 +43,15 @@ class LatticeForm:
         closing, opposite = ring.root_two * (1 + i) / 2, ring.root_two * (1 - i) / 2
         for z, w in phasors:
             closing, opposite = closing * w, opposite * z
-        waves = [((z + w) / 2, (w - z) * i / 2) for z, w in [*phasors, (closing, opposite)]]
-        outputs = ring.run(lattice_taps(waves, ring.times))
+        turns = [((z + w) / 2, (w - z) * i / 2) for z, w in [*phasors, (closing, opposite)]]
+        outputs = ring.run(lattice_taps(turns, ring.times))
         self.kept = [0, *(1 + place for place in independent(outputs[1:]))]
         self._outputs = [outputs[place] for place in self.kept]
         self.terms = sum(map(len, self._outputs)) // 2
 
-    def waves(self, constant: Callable[[sp.Expr], Any], total: Callable[..., Any]) -> list[Waves]:
+    def sums(
+        self, constant: Callable[[sp.Expr], Any], total: Callable[..., Any]
+    ) -> list[FourierSum]:
         """The Fourier sums, in the kind of number that `constant` makes and `total` adds up."""
         sums = []
         for output in self._outputs:
@@ -91,9 +93,9 @@ class Phases:
         """How many angles the problem does not depend on."""
         return int(self.rows.shape[1]) - len(self)
 
-    def of(self, waves: Mapping[Frequency, Any]) -> Waves:
+    def of(self, fourier: Mapping[Frequency, Any]) -> FourierSum:
         """A Fourier sum by its frequencies in the phases."""
-        return {tuple(k[pivot] for pivot in self.pivots): pair for k, pair in waves.items()}
+        return {tuple(k[pivot] for pivot in self.pivots): pair for k, pair in fourier.items()}
 
     def holds(self, frequency: Frequency) -> bool:
         """Whether a frequency is one in the phases."""
@@ -114,7 +116,7 @@ class Reduced:
     """The objective, then the constraints that count, as SymPy's Fourier sums in the phases."""
 
     phases: Phases
-    sums: list[Waves]
+    sums: list[FourierSum]
     kept: list[int]
 
     @classmethod
@@ -123,11 +125,11 @@ class Reduced:
         if form.terms > most_terms:
             raise TooLargeError(f"its Fourier sums have over {most_terms} terms")
         sums = [
-            {k: pair for k, pair in waves.items() if pair != (0, 0) or not any(k)}
-            for waves in form.waves(lambda leaf: leaf, sp.Add)
+            {k: pair for k, pair in fourier.items() if pair != (0, 0) or not any(k)}
+            for fourier in form.sums(lambda leaf: leaf, sp.Add)
         ]
-        phases = Phases.spanning((k for waves in sums for k in waves), form.angles)
-        return cls(phases, [phases.of(waves) for waves in sums], form.kept)
+        phases = Phases.spanning((k for fourier in sums for k in fourier), form.angles)
+        return cls(phases, [phases.of(fourier) for fourier in sums], form.kept)
 
     @property
     def degree(self) -> int | None:

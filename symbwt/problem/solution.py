@@ -105,9 +105,8 @@ class Point:
     def _table(self) -> str:
         if not self._family.has_lattice:
             return export.bank_markdown(self.bank)
-        taps = enumerate(zip(self._doubles[0], highpass(self._doubles[0]), strict=True))
-        rows = (f"| {k} | {low:z.12f} | {high:z.12f} |" for k, (low, high) in taps)
-        return "\n".join(["| $k$ | low-pass $h_k$ | high-pass $g_k$ |", "|--:|--:|--:|", *rows])
+        (taps,) = self._doubles
+        return export.taps_markdown({"low-pass $h_k$": taps, "high-pass $g_k$": highpass(taps)})
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,17 +12,18 @@ from symbwt.core.checks import check_choice, check_count
 from symbwt.core.errors import SymbwtError
 from symbwt.core.precision import working_digits
 from symbwt.core.progress import task, tracked
-from symbwt.problem.descent import Landscape
 from symbwt.problem.expansion import TooLargeError
 from symbwt.problem.families import Family
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.instance import Instance
+from symbwt.problem.local.landscape import Landscape
+from symbwt.problem.local.polish import descents
+from symbwt.problem.local.precise import refined, settled
 from symbwt.problem.methods.convex import by_convexity
 from symbwt.problem.methods.elimination import by_elimination
 from symbwt.problem.methods.relaxation import by_relaxation
 from symbwt.problem.methods.search import by_search, from_start
 from symbwt.problem.methods.subdivision import by_subdivision
-from symbwt.problem.precise import refined, settled
 from symbwt.problem.presenting import FIRST, presented
 from symbwt.problem.solution import Solution
 from symbwt.problem.statement import Statement
@@ -140,7 +141,7 @@ def _other_optima(instance: Instance, found: Findings) -> list[Candidate]:
         return []
     taps = np.array(best.taps, dtype=float)
     nearby = taps + 0.1 * np.random.default_rng(0).normal(size=(4, len(taps)))
-    ends = Landscape(instance).descents([taps[::-1], *nearby])
+    ends = descents(Landscape(instance), [taps[::-1], *nearby])
     tied = [
         replace(end, bend=None, isolated=False) for end in ends if found.ties(end.value, best.value)
     ]

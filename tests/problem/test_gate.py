@@ -10,8 +10,8 @@ from mpmath import mp
 
 from symbwt import SymbwtWarning, symbolic
 from symbwt.problem import solving
-from symbwt.problem.charts import Lattice
 from symbwt.problem.findings import Candidate, Findings
+from symbwt.problem.local.charts import Lattice
 from symbwt.symbolic import Problem, power_response, stopband_energy, tap_symbols
 from tests.problem.disguises import DISGUISES, plain_case, precise_optimum, verdict
 

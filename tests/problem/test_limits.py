@@ -10,7 +10,7 @@ import symbwt
 from symbwt import SymbwtError, symbolic
 from symbwt.core import progress
 from symbwt.optimise import semidefinite
-from symbwt.problem import bounding
+from symbwt.problem.certifying import bounding
 from symbwt.symbolic import Problem, stopband_energy, stopband_peak, tap_symbols
 from tests.problem.random_problems import Case, plain_taps
 

@@ -11,7 +11,7 @@ import symbwt
 from symbwt import SymbwtError, SymbwtWarning, symbolic
 from symbwt.certify.subdivision import torus
 from symbwt.problem import solving
-from symbwt.problem.charts import Lattice
+from symbwt.problem.local.charts import Lattice
 from symbwt.problem.methods import univariate as shape
 from symbwt.symbolic import Problem, tap_symbols
 from tests.problem.random_problems import Case, unorthogonality

@@ -46,7 +46,7 @@ def add_arctangent(
     `symbols` are those of the objective, its phase and the amplitude. A `sign` of -1 maximises.
     """
     value, phase, radius = symbols
-    waves = sp.Matrix([sp.cos(phase), sp.sin(phase)])
+    harmonics = sp.Matrix([sp.cos(phase), sp.sin(phase)])
     direction = -sign * sp.Matrix(fourier_terms(objective(), [phase])[1,])
     f, x, r = (derivation.notation.get(symbol) or sp.latex(symbol) for symbol in symbols)
     best, worst = ("minimum", "maximum")[::sign]
@@ -56,7 +56,7 @@ def add_arctangent(
         return bool(sp.cancel(through(derivation, zero, "stationary points", "radius")) == 0)
 
     def is_stationary() -> bool:
-        return holds(objective().diff(phase)) and holds(waves.dot(waves) - 1)
+        return holds(objective().diff(phase)) and holds(harmonics.dot(harmonics) - 1)
 
     def bends_rightly() -> bool:
         printed = derivation["second-order condition"].expression
@@ -74,7 +74,7 @@ def add_arctangent(
         "stationary points",
         rf"The equation $\partial {f} / \partial {x} = 0$ is linear in $(\cos {x}, \sin {x})$. "
         f"If ${r} > 0$, this line meets the unit circle at",
-        waves,
+        harmonics,
         direction / radius,
         Check("this point lies on the unit circle and makes the slope vanish", is_stationary),
         needs=[needs],
@@ -113,8 +113,8 @@ def add_polynomial(
     `symbols` are those of the phase, of its half angle's tangent, and of the polynomial.
     """
     phase, tangent, letter = symbols
-    waves = fourier_terms(objective(), [phase])
-    (degree,) = max(waves)
+    harmonics = fourier_terms(objective(), [phase])
+    (degree,) = max(harmonics)
     cosines, sines = half_angle_rows(degree)
     weights = [sp.Symbol(f"{letter}{n}", real=True) for n in range(2 * degree + 1)]
     x, t = sp.latex(phase), sp.latex(tangent)
@@ -131,7 +131,7 @@ def add_polynomial(
         f"$(1 + {t}^2)^{{{degree}}}$, the slope in ${x}$ is a polynomial with the coefficients",
         weights,
         [
-            sum(a * cosines[k][n] + b * sines[k][n] for (k,), (a, b) in waves.items())
+            sum(a * cosines[k][n] + b * sines[k][n] for (k,), (a, b) in harmonics.items())
             for n in range(len(weights))
         ],
         needs=[needs],

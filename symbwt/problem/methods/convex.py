@@ -15,11 +15,11 @@ from symbwt.certify.subdivision.torus import MARGIN
 from symbwt.core.optional import flint
 from symbwt.core.progress import tracked
 from symbwt.optimise.exchange import Exchange, InfeasibleError, Row
-from symbwt.problem.charts import Taps
 from symbwt.problem.constants import Ball, ball, rational
 from symbwt.problem.expansion import TooLargeError
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.instance import Instance
+from symbwt.problem.local.charts import Taps
 from symbwt.problem.methods.lags import LagForm, LagProblem
 from symbwt.problem.methods.spectral import factors_of
 

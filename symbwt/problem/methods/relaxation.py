@@ -9,20 +9,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from symbwt.certify.proof import is_narrow
-from symbwt.certify.relaxation import MOST_MOMENTS, Dual
+from symbwt.certify.relaxation import MOST_MOMENTS, Dual, moment_count
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
-from symbwt.problem.bounding import Bounding
+from symbwt.problem.certifying.bounding import Bounding
 from symbwt.problem.constants import rational
-from symbwt.problem.descent import Landscape
 from symbwt.problem.expansion import TooLargeError
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.instance import Instance
+from symbwt.problem.local.landscape import Landscape
+from symbwt.problem.local.polish import descents
 from symbwt.problem.methods.search import SAME_VALUE, by_search
 
 # The gap that counts as closed, and the one at which to stop, as shares of the objective's range.
 MARGIN, _AIM = 1e-7, 1e-10
 _STARTS = 4
+# Before a relaxation of more moments, a full search makes sure that it is the bound which is short.
+_QUICK = 2000
 
 
 def by_relaxation(instance: Instance, known: list[Candidate] | None = None) -> Findings:
@@ -58,8 +61,9 @@ def by_relaxation(instance: Instance, known: list[Candidate] | None = None) -> F
         if dual.bound >= bounding.ceiling and not banks:
             break
         if not known or not is_closed():
-            banks += landscape.descents(list(_starts(bounding, dual)))
-        if not is_closed() and not is_searched and relaxation.is_costly:
+            banks += descents(landscape, list(_starts(bounding, dual)))
+        is_next_slow = moment_count(len(bounding.ideal.free), relaxation.order + 1) > _QUICK
+        if not is_closed() and not is_searched and is_next_slow:
             banks, is_searched = banks + by_search(instance).banks, True
         if is_closed():
             break
@@ -72,11 +76,11 @@ def by_relaxation(instance: Instance, known: list[Candidate] | None = None) -> F
     if first is None:
         is_refuted = bound is not None and bound > flint.arb(bounding.highest)
         raise instance.infeasible(is_refuted and instance.family.is_orthogonal)
-    remarks = [bounding.assumption] if bounding.assumption and bound is not None else []
+    remarks = bounding.assumptions if bound is not None else []
     if bound is None:
         remarks.append("the checker did not pass the relaxation's bound")
     elif not is_closed():
-        remarks.append(f"no relaxation of up to {MOST_MOMENTS} moments closes the gap")
+        remarks.append(f"order {relaxation.order} is the highest that is tried at this size")
     return Findings("relaxation", banks, bound, margin, tie, remarks=remarks, evidence=evidence)
 
 

@@ -9,12 +9,13 @@ from symbwt.core.errors import SymbwtError
 from symbwt.core.optional import flint
 from symbwt.core.progress import tracked
 from symbwt.optimise.local import Ascents
-from symbwt.problem.charts import Taps
-from symbwt.problem.descent import Landscape
 from symbwt.problem.expansion import TooLargeError
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.instance import Instance
-from symbwt.problem.precise import refined, settled
+from symbwt.problem.local.charts import Taps
+from symbwt.problem.local.landscape import Landscape
+from symbwt.problem.local.polish import descents, polished
+from symbwt.problem.local.precise import refined, settled
 
 _MOST_TAPS = 64
 # Starts times the cost of one evaluation, which comes to a few seconds in all.
@@ -53,8 +54,8 @@ def by_search(instance: Instance) -> Findings:
             points = ascents.points[order[np.isfinite(ascents.values[order])]]
     ends = landscape.distinct(list(points))[:_LISTED]
     if not (landscape.is_smooth and instance.family.is_orthogonal):
-        polished = map(landscape.polished, tracked(ends, "polishing"))
-        ends = [end for end in polished if end is not None] or _runaways(instance, ends)
+        better = (polished(landscape, end) for end in tracked(ends, "polishing"))
+        ends = [end for end in better if end is not None] or _runaways(instance, ends)
     return _findings(landscape, landscape.candidates(ends), remark)
 
 
@@ -62,7 +63,7 @@ def from_start(instance: Instance, start: FloatArray) -> Findings:
     """The solution next to some taps, or else the local optimum that they descend to."""
     landscape = Landscape(instance)
     banks = _solutions_near(instance, [start]) if instance.statement.objective is None else []
-    banks = banks or landscape.descents([start])
+    banks = banks or descents(landscape, [start])
     return _findings(landscape, banks, "the point is the one that the start leads to")
 
 

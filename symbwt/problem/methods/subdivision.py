@@ -12,19 +12,19 @@ from symbwt.certify.subdivision.torus import MARGIN, least
 from symbwt.core.arrays import FloatArray
 from symbwt.core.optional import flint
 from symbwt.core.rounding import ROUNDOFF
-from symbwt.problem.charts import chart_of
 from symbwt.problem.constants import Ball
 from symbwt.problem.expansion import TooLargeError
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.instance import Instance
+from symbwt.problem.local.charts import chart_of
 from symbwt.problem.methods.closed_form import half_angle_rows
-from symbwt.problem.reduction import LatticeForm, Phases, Waves
+from symbwt.problem.reduction import FourierSum, LatticeForm, Phases
 
 MOST_PHASES = 3
 # Where the constraints leave no freedom, they alone rule out nearly every box.
 _MOST_PHASES_WITHOUT_FREEDOM = 4
 # The product of the sums' lengths, which Lagrange's minors multiply.
-_MOST_WAVES = 3000
+_MOST_TERMS = 3000
 _MOST_PRODUCTS = 3e7
 # A term this small beside the rest is taken for rounding in the user's numbers: an error.
 _NEGLIGIBLE = 1e-14
@@ -36,13 +36,13 @@ _OVERDETERMINED = "there are more constraints than angles, and they are met with
 
 def by_subdivision(instance: Instance) -> Findings:
     form = LatticeForm(instance.in_lattice)
-    goal, *conditions = form.waves(instance.constant, lambda *terms: sum(terms, flint.arb(0)))
+    goal, *conditions = form.sums(instance.constant, lambda *terms: sum(terms, flint.arb(0)))
     if not all(map(_weighty, conditions)):
         raise TooLargeError("a constraint is the same for every bank")
     phases = Phases.spanning(
-        (k for waves in (goal, *conditions) for k in _weighty(waves)), form.angles
+        (k for fourier in (goal, *conditions) for k in _weighty(fourier)), form.angles
     )
-    _check_limits(len(phases), [len(waves) for waves in (goal, *conditions)])
+    _check_limits(len(phases), [len(fourier) for fourier in (goal, *conditions)])
     sign, zero = instance.statement.sign, (0,) * form.angles
     level = sign * goal.pop(zero)[0]
     unit = _size(goal)
@@ -60,7 +60,7 @@ def by_subdivision(instance: Instance) -> Findings:
 
     scale = unit if unit > 0 else flint.arb(1)
     objective = _series(goal, phases, sign * scale)
-    constraints = [_series(waves, phases, _size(waves)) for waves in conditions]
+    constraints = [_series(fourier, phases, _size(fourier)) for fourier in conditions]
     is_closed = len(phases) == 1 and not constraints
     # If the objective is constant, every bank that meets the constraints is stationary.
     is_flat = unit == 0 and len(constraints) < len(phases)
@@ -90,13 +90,13 @@ def by_subdivision(instance: Instance) -> Findings:
     )
 
 
-def _size(waves: Waves) -> Ball:
+def _size(fourier: FourierSum) -> Ball:
     """An exact number that is no less than the sum of the amplitudes."""
-    return sum((abs(flint.acb(*pair)).upper() for pair in waves.values()), flint.arb(0)).upper()
+    return sum((abs(flint.acb(*pair)).upper() for pair in fourier.values()), flint.arb(0)).upper()
 
 
-def _weighty(waves: Waves) -> list[tuple[int, ...]]:
-    varying = {k: pair for k, pair in waves.items() if any(k)}
+def _weighty(fourier: FourierSum) -> list[tuple[int, ...]]:
+    varying = {k: pair for k, pair in fourier.items() if any(k)}
     floor = _NEGLIGIBLE * _size(varying)
     return [k for k, pair in varying.items() if abs(flint.acb(*pair)) > floor]
 
@@ -122,21 +122,21 @@ def _check_limits(phases: int, lengths: list[int]) -> None:
     has_freedom = len(lengths) - 1 < phases
     if phases > (MOST_PHASES if has_freedom else _MOST_PHASES_WITHOUT_FREEDOM):
         raise TooLargeError(f"it depends on {phases} angles, and proofs reach {MOST_PHASES}")
-    if max(lengths) > _MOST_WAVES or (has_freedom and np.prod(lengths, 0, float) > _MOST_PRODUCTS):
+    if max(lengths) > _MOST_TERMS or (has_freedom and np.prod(lengths, 0, float) > _MOST_PRODUCTS):
         raise TooLargeError(
-            f"its Fourier sums are too long: {max(lengths)} waves, where proofs reach "
-            f"{_MOST_WAVES} or, under constraints, fewer"
+            f"its Fourier sums are too long: {max(lengths)} terms, where proofs reach "
+            f"{_MOST_TERMS} or, under constraints, fewer"
         )
 
 
-def _series(waves: Waves, phases: Phases, scale: Ball) -> Series:
-    """The sum over `scale`. Any wave that is none in the phases joins the constant's error."""
-    kept = phases.of({k: pair for k, pair in waves.items() if phases.holds(k)})
+def _series(fourier: FourierSum, phases: Phases, scale: Ball) -> Series:
+    """The sum over `scale`. Any term that is none in the phases joins the constant's error."""
+    kept = phases.of({k: pair for k, pair in fourier.items() if phases.holds(k)})
     kept = {(0,) * len(phases): (flint.arb(0), flint.arb(0))} | kept
     exact = [flint.acb(cosine, -sine) / scale for cosine, sine in kept.values()]
     coefficients = np.array([complex(each) for each in exact])
     errors = 2 * np.array([float(each.rad()) for each in exact]) + 2 * ROUNDOFF * abs(coefficients)
-    stray = _size({k: pair for k, pair in waves.items() if not phases.holds(k)})
+    stray = _size({k: pair for k, pair in fourier.items() if not phases.holds(k)})
     errors[0] += 2 * float(stray / abs(scale))
     return Series(np.array(list(kept), dtype=float), coefficients, errors)
 

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symbwt.problem.methods.closed_form import add_arctangent, add_polynomial
 from symbwt.problem.note.draft import Draft
-from symbwt.problem.reduction import LatticeForm, Reduced, Waves
+from symbwt.problem.reduction import FourierSum, LatticeForm, Reduced
 from symbwt.symbolic import lattice
 from symbwt.symbolic.derivation import Check
 from symbwt.symbolic.trig import fourier_sum, fourier_terms, vanishes
@@ -103,7 +103,7 @@ def add_lattice_steps(draft: Draft, reduced: Reduced) -> str:
     )
 
 
-def _add_sums(draft: Draft, reduced: Reduced, phases: Sequence[sp.Symbol]) -> list[Waves]:
+def _add_sums(draft: Draft, reduced: Reduced, phases: Sequence[sp.Symbol]) -> list[FourierSum]:
     """Name the coefficients, and return the sums in those names."""
     derivation = draft.derivation
     pair = next((each for each in ("ab", "AB", "uv") if all(map(draft.is_free, each))), "ab")
@@ -148,7 +148,7 @@ def _add_sums(draft: Draft, reduced: Reduced, phases: Sequence[sp.Symbol]) -> li
 
     def are_the_problem() -> bool:
         form = LatticeForm(draft.circuit())
-        expected = form.waves(lambda leaf: leaf, sp.Add)
+        expected = form.sums(lambda leaf: leaf, sp.Add)
         angles = lattice.angle_symbols(len(draft.taps))
         printed = [fourier_terms(each, angles) for each in derivation.expand(_SUMS)]
         doubled = [{tuple(2 * n for n in k): w for k, w in each.items()} for each in expected]
@@ -175,7 +175,7 @@ def _add_sums(draft: Draft, reduced: Reduced, phases: Sequence[sp.Symbol]) -> li
     return named
 
 
-def _are_equal(printed: Waves, exact: Waves, is_rounded: bool) -> bool:
+def _are_equal(printed: FourierSum, exact: FourierSum, is_rounded: bool) -> bool:
     def is_close(ours: sp.Expr, theirs: sp.Expr) -> bool:
         if not is_rounded:
             return bool(ours == theirs or sp.expand(ours - theirs) == 0)
@@ -192,7 +192,7 @@ def _are_equal(printed: Waves, exact: Waves, is_rounded: bool) -> bool:
     )
 
 
-def _add_equations(draft: Draft, phases: Sequence[sp.Symbol], sums: list[Waves]) -> None:
+def _add_equations(draft: Draft, phases: Sequence[sp.Symbol], sums: list[FourierSum]) -> None:
     derivation, constraints = draft.derivation, len(sums) - 1
     letter = draft.letter("lambda", "mu", "nu")
     weights = sp.symbols(f"{letter}:{constraints + 1}", real=True) if constraints else [1]

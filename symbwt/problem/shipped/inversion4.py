@@ -36,7 +36,7 @@ def inversion_problem(matching: Matching, taps: int) -> Problem:
 def inversion4_derivation(matching: Matching, taps: int = 4) -> Derivation:
     """From the lattice to the angle of the matrix nearest to a target."""
     reduced = reduced_form(inversion_problem(matching, taps))
-    (phase,), (waves,) = reduced.phases.in_angles(), reduced.sums
+    (phase,), (fourier,) = reduced.phases.in_angles(), reduced.sums
     matched = MatchedProblem(4, matching, {ALPHA: lattice.alpha_of(phase / 2)}, taps)
     derivation = _opening(taps, reduced.phases.spare)
     derivation.section("The filter")
@@ -78,7 +78,7 @@ def inversion4_derivation(matching: Matching, taps: int = 4) -> Derivation:
     derivation.add(
         "score", r"which enter $2\sum k_{ij} B_{ij}$ as a sinusoid, the score", SCORE, score
     )
-    constant = _add_constant(derivation, matched, waves[0,][0])
+    constant = _add_constant(derivation, matched, fourier[0,][0])
     derivation.add(
         "reduced error",
         "so that",

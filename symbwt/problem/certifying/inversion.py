@@ -6,7 +6,7 @@ from symbwt.banks.conventions import Matching
 from symbwt.certify.proof import Certificate
 from symbwt.core.arrays import FloatArray
 from symbwt.problem.blocks import matched_matrix
-from symbwt.problem.certificate import Recipe
+from symbwt.problem.certifying.certificate import Recipe
 from symbwt.problem.statement import Statement
 from symbwt.symbolic.lattice import tap_symbols
 

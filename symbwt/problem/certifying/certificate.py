@@ -14,16 +14,17 @@ from symbwt.core.errors import SymbwtError
 from symbwt.core.optional import flint
 from symbwt.core.precision import working_digits
 from symbwt.core.progress import task
-from symbwt.problem.charts import Taps
+from symbwt.problem.certifying.convex_squares import convex_certificate
+from symbwt.problem.certifying.formulas import exact_text
 from symbwt.problem.constants import Ball, rational
 from symbwt.problem.constraints import Values
 from symbwt.problem.findings import Candidate
-from symbwt.problem.formulas import exact_text
 from symbwt.problem.instance import Instance
+from symbwt.problem.local.charts import Taps
+from symbwt.problem.local.precise import projected
+from symbwt.problem.local.system import ACTIVE, System
 from symbwt.problem.methods.convex import Duals
-from symbwt.problem.methods.convex_squares import convex_certificate
 from symbwt.problem.methods.relaxation import by_relaxation
-from symbwt.problem.precise import ACTIVE, System, projected
 from symbwt.problem.statement import Statement
 
 _DIGITS = 40

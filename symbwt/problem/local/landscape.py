@@ -1,36 +1,29 @@
-"""A problem in doubles, with its slopes: for descents from many starts at once, or from one.
+"""A problem in doubles, with its slopes, for descents from many starts at once.
 
-Equations are kept by projection. Limits are first a penalty, and then SciPy's sequential quadratic
-programming meets them. A peak is a limit at each frequency of a grid, to which the response's own
-local maxima are added; a peak that is the objective is one more coordinate, as an amplitude.
+Equations are kept by projection, and limits by a penalty. A peak is a limit at each frequency of a
+grid; a peak that is the objective is one more coordinate, as an amplitude.
 """
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.linalg import qr
-from scipy.optimize import minimize
 
-from symbwt.banks.factors import local_maxima
 from symbwt.core.arrays import FloatArray
 from symbwt.core.errors import SymbwtError
 from symbwt.optimise.local import Constraint, Objective, unconstrained, zero_set
 from symbwt.optimise.straight_line import Call, Gate, Layers
-from symbwt.problem.charts import Lattice, chart_of
 from symbwt.problem.findings import Candidate
 from symbwt.problem.functions import has_corner, in_doubles
 from symbwt.problem.instance import Instance
+from symbwt.problem.local.charts import Lattice, chart_of
 
 _SAMPLES = 64
 _GRID_A_TAP = 3
-_EXCHANGES = 8
-# As shares of the typical distance from a corner.
-_SOFTNESS = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11)
-_MET = 1e-9
 _SAME_FILTER = 1e-4
+# The groups of rows.
+OBJECTIVE, EQUATIONS, SLACKS = range(3)
 
 Rows = tuple[FloatArray, FloatArray]
 
@@ -47,24 +40,26 @@ class Landscape:
     cost : int
         Roughly the work of one step at one point.
     softness : float
-        How far corners are rounded off.
+        How far corners are rounded off, as a share of the typical distance from them.
+    picks : list of ndarray
+        For each filter, the matrix that takes the unknowns to its taps.
     """
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.chart = instance, chart_of(instance.family)
         own = instance.moments if isinstance(self.chart, Lattice) else instance.own
         groups = [instance.goal], [*own, *instance.equations], instance.slacks
-        self._own, self.equations = len(own), len(groups[1])
+        self._own, self.equations = len(own), len(groups[EQUATIONS])
         self._widths: dict[int, float] = {}
         self.softness, self._layers = 0.0, list(map(self._layered, groups))
         self.has_corners = any(has_corner(call.function) for call in instance.circuit.calls)
         self.is_smooth = not (self.has_corners or instance.slacks or instance.peaks)
         self.extra = int(instance.statement.edge is not None)
         nodes = len(instance.circuit.needed([node for group in groups for node in group]))
-        self.cost = nodes * (1 + self.equations + len(groups[2])) + self.chart.taps**3 // 16
+        self.cost = nodes * (1 + self.equations + len(groups[SLACKS])) + self.chart.taps**3 // 16
         self.cost *= 4 if self.equations or not self.is_smooth else 1
         symbols = instance.family.taps
-        self._picks = [
+        self.picks = [
             np.array([[tap == s for s in symbols] for tap in taps], float)
             for taps in instance.family.filters
         ]
@@ -72,8 +67,8 @@ class Landscape:
         samples = self.starts(_SAMPLES, np.random.default_rng(1))
         with np.errstate(all="ignore"):
             self._units = [self._typical(group, samples) for group in range(3)]
-            values = self._rows(0, self._members(samples))[0] * self._units[0]
-        self.unit = 1.0 if self.extra else float(self._units[0][0])
+            values = self.rows(OBJECTIVE, self._members(samples))[0] * self._units[OBJECTIVE]
+        self.unit = 1.0 if self.extra else float(self._units[OBJECTIVE][0])
         values = values[np.isfinite(values)]
         self.spread = 2.0 if self.extra else float(np.ptp(values)) if values.size else 0.0
 
@@ -123,7 +118,7 @@ class Landscape:
         bands = self.instance.family.bands
         middles = random.uniform(-0.3, 0.3, (count, 1)) * self.instance.family.is_orthogonal
         ideal = 0 * random.normal(size=(count, self.chart.size))
-        for picks in self._picks:
+        for picks in self.picks:
             offsets = np.arange(len(picks)) - (len(picks) - 1) * (0.5 + middles)
             ideal += np.sinc(offsets / bands) / bands**0.5 @ (picks / np.maximum(picks.sum(0), 1))
         widths = np.geomspace(0.05, 3, count)[:, None] / self.chart.size**0.5
@@ -134,7 +129,7 @@ class Landscape:
         if not self.extra:
             return points
         points = np.pad(points, [(0, 0), (0, 1)])
-        points[:, -1] = -self._peak_rows(points, self._grids()[:1])[0].min(axis=1)
+        points[:, -1] = -self.peak_rows(points, self.grids()[:1])[0].min(axis=1)
         return points
 
     def _members(self, points: FloatArray) -> FloatArray:
@@ -143,13 +138,13 @@ class Landscape:
             return points
 
         def own_rows(x: FloatArray) -> Rows:
-            values, slopes = self._rows(1, x)
+            values, slopes = self.rows(EQUATIONS, x)
             return values[:, : self._own], slopes[:, : self._own]
 
         ends, _, arrived = zero_set(own_rows)(points)
         return np.asarray(ends[arrived] if arrived.any() else points)
 
-    def _rows(self, group: int, points: FloatArray, chart: Rows | None = None) -> Rows:
+    def rows(self, group: int, points: FloatArray, chart: Rows | None = None) -> Rows:
         taps, moves = chart or self.chart.doubles(points[:, : self.chart.size])
         values, slopes = self._layers[group](taps, slice(None))
         slopes = slopes @ moves / self._units[group][:, None]
@@ -157,16 +152,16 @@ class Landscape:
             slopes = np.pad(slopes, [(0, 0), (0, 0), (0, 1)])
         return values / self._units[group], slopes
 
-    def _grids(self) -> list[FloatArray]:
-        count = _GRID_A_TAP * max(map(len, self._picks))
+    def grids(self) -> list[FloatArray]:
+        count = _GRID_A_TAP * max(map(len, self.picks))
         return [np.linspace(float(band.edge), np.pi, count) for band in self.instance.peaks]
 
-    def _peak_rows(self, points: FloatArray, grids: Sequence[FloatArray]) -> Rows:
+    def peak_rows(self, points: FloatArray, grids: Sequence[FloatArray]) -> Rows:
         """How far |H| lies below its level at each frequency."""
         taps, moves = self.chart.doubles(points[:, : self.chart.size])
         values, slopes = [], []
         for band, grid in zip(self.instance.peaks, grids, strict=False):
-            picks = self._picks[band.filter]
+            picks = self.picks[band.filter]
             phasors = np.exp(1j * np.outer(grid, np.arange(len(picks)))) @ picks
             response = taps @ phasors.T
             level = points[:, -1:] if band.level is None else max(float(band.level), 0) ** 0.5
@@ -177,32 +172,32 @@ class Landscape:
             )
         return np.hstack(values), np.hstack(slopes)
 
-    def _objective(self, points: FloatArray, chart: Rows | None = None) -> Rows:
+    def objective(self, points: FloatArray, chart: Rows | None = None) -> Rows:
         if self.extra:
             return points[:, -1], np.tile(np.eye(points.shape[1])[-1], (len(points), 1))
-        values, slopes = self._rows(0, points, chart)
+        values, slopes = self.rows(OBJECTIVE, points, chart)
         return self.instance.sign * values[:, 0], self.instance.sign * slopes[:, 0]
 
-    def _limits(self, points: FloatArray, grids: Sequence[FloatArray], chart: Rows) -> Rows:
-        parts = [self._rows(2, points, chart)]
-        parts += [self._peak_rows(points, grids)] if grids else []
+    def limits(self, points: FloatArray, grids: Sequence[FloatArray], chart: Rows) -> Rows:
+        parts = [self.rows(SLACKS, points, chart)]
+        parts += [self.peak_rows(points, grids)] if grids else []
         return np.hstack([values for values, _ in parts]), np.hstack(
             [slopes for _, slopes in parts]
         )
 
     @property
     def surface(self) -> Constraint:
-        return zero_set(partial(self._rows, 1)) if self.equations else unconstrained
+        return zero_set(partial(self.rows, EQUATIONS)) if self.equations else unconstrained
 
     def height(self, penalty: float) -> Objective:
         """What an ascent climbs: minus the objective, and minus the limits' squared misses."""
-        grids = self._grids()
+        grids = self.grids()
 
         def evaluate(points: FloatArray) -> Rows:
             chart = self.chart.doubles(points[:, : self.chart.size])
-            values, slopes = self._objective(points, chart)
+            values, slopes = self.objective(points, chart)
             if self.instance.slacks or grids:
-                slacks, normals = self._limits(points, grids, chart)
+                slacks, normals = self.limits(points, grids, chart)
                 misses = np.minimum(slacks, 0)
                 values = values + penalty * np.vecdot(misses, misses)
                 slopes = slopes + 2 * penalty * (misses[:, None] @ normals)[:, 0]
@@ -210,73 +205,6 @@ class Landscape:
             return np.where(is_defined, -values, -np.inf), np.where(is_defined[:, None], -slopes, 0)
 
         return evaluate
-
-    def polished(self, point: FloatArray) -> FloatArray | None:
-        """The local minimum near a point, or None if no point that meets all is reached."""
-        grids = self._grids()
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            point = self.surface(point[None])[0][0]
-            for softness in _SOFTNESS if self.has_corners else (0.0,):
-                self.softness = softness
-                for _ in range(_EXCHANGES):
-                    point = self._programmed(point, grids)
-                    if not np.isfinite(point).all():
-                        return None
-                    taps = self.chart.doubles(point[None, : self.chart.size])[0][0]
-                    maxima = [
-                        local_maxima(self._picks[b.filter] @ taps, float(b.edge))
-                        for b in self.instance.peaks
-                    ]
-                    if not grids or self._peak_rows(point[None], maxima)[0].min() > -1e-14:
-                        break
-                    grids = list(map(np.append, grids, maxima))
-            self.softness = 0.0
-            ends, _, arrived = self.surface(point[None])
-            chart = self.chart.doubles(ends[:, : self.chart.size])
-            is_met = (arrived[0] or np.abs(self._rows(1, ends)[0]).max() < _MET) and (
-                self._limits(ends, grids, chart)[0] > -_MET
-            ).all()
-            return ends[0] if is_met and np.isfinite(self._objective(ends)[0][0]) else None
-
-    def _programmed(self, start: FloatArray, grids: Sequence[FloatArray]) -> FloatArray:
-        """SLSQP needs independent equations, so it is given only those."""
-        normals = np.nan_to_num(self._rows(1, start[None])[1][0])
-        rows = np.zeros(0, dtype=np.intp)
-        if normals.size:
-            triangle, order = qr(normals.T, mode="r", pivoting=True)
-            rows = order[: np.sum(np.abs(triangle.diagonal()) > 1e-9)]
-        if len(rows) >= len(start):
-            return start
-        known: dict[bytes, list[Rows]] = {}
-
-        def part(group: int, side: int, point: FloatArray) -> FloatArray:
-            if (key := point.tobytes()) not in known:
-                known.clear()
-                x, chart = point[None], self.chart.doubles(point[None, : self.chart.size])
-                zeros = [each[:, rows] for each in self._rows(1, x, chart)]
-                known[key] = [
-                    self._objective(x, chart),
-                    (zeros[0], zeros[1]),
-                    self._limits(x, grids, chart),
-                ]
-            undefined = (1e6, 1e6, -1e6)[group] * (not side)
-            return np.asarray(np.nan_to_num(known[key][group][side][0], nan=undefined))
-
-        kinds = {1: "eq"} if len(rows) else {}
-        kinds |= {2: "ineq"} if self.instance.slacks or grids else {}
-        found = minimize(
-            partial(part, 0, 0),
-            start,
-            jac=partial(part, 0, 1),
-            method="SLSQP",
-            constraints=[
-                {"type": kind, "fun": partial(part, group, 0), "jac": partial(part, group, 1)}
-                for group, kind in kinds.items()
-            ],
-            options={"ftol": 1e-15, "maxiter": 60 + 6 * len(start)},
-        )
-        return np.asarray(found.x)
 
     def distinct(self, points: Sequence[FloatArray]) -> list[FloatArray]:
         """Each filter once, in the order given."""
@@ -293,9 +221,3 @@ class Landscape:
             if (value := self.instance.value_at(taps)).is_finite():
                 banks.append(Candidate(taps, value, bend, chart=self.chart, point=coordinates))
         return banks
-
-    def descents(self, filters: Sequence[FloatArray]) -> list[Candidate]:
-        """The local minima near these taps, which need not meet the constraints."""
-        points = np.array([self.chart.point_of(taps) for taps in filters])
-        ends = map(self.polished, self.distinct(list(self.lifted(points))))
-        return self.candidates([end for end in ends if end is not None])

@@ -11,7 +11,7 @@ from symbwt.certify.identity import Polynomial, Term, fraction, rounded
 from symbwt.certify.proof import Certificate
 from symbwt.core.optional import flint
 from symbwt.core.precision import working_digits
-from symbwt.problem.bounding import Bounding
+from symbwt.problem.certifying.bounding import Bounding
 from symbwt.problem.constants import Ball, rational
 from symbwt.problem.constraints import Values
 from symbwt.problem.findings import Candidate

@@ -1,0 +1,1 @@
+"""Rough taps come in, and a local optimum goes out: first in doubles, then to any precision."""
