@@ -1,9 +1,9 @@
 # %% [markdown]
-# # From a target matrix to a C solver and a paper's section
+# # From a target matrix to a C solver
 #
 # A device is to replace its 8×8 block transform by a filter bank, and must redo that whenever the
-# transform is retrained. We solve one case with a proof, export the solver as C, check the two
-# against each other, and take the derivation for the paper.
+# transform is retrained. We solve one case with a proof, export the solver as C, and check the two
+# against each other.
 
 # %%
 import ctypes
@@ -30,6 +30,13 @@ target = symbwt.klt(photo, 8)
 short = symbwt.stationary_points(target, matching="fixed", data=photo)
 assert short.complete
 short
+
+# %% [markdown]
+# The least error also has a certificate, which anyone can check without our solver.
+
+# %%
+short.proof.save("eight-taps.json")
+assert symbwt.verify("eight-taps.json").proved
 
 # %% [markdown]
 # ## Sixteen taps
@@ -73,27 +80,3 @@ if compiler := shutil.which("gcc"):
     assert abs(error[0] - long.best.error) < 1e-12
     assert np.allclose(symbwt.bwt_matrix(taps, 8), symbwt.bwt_matrix(long.best.lowpass, 8))
 error[0], long.best.error
-
-# %% [markdown]
-# ## The paper's section
-#
-# The fragment states the theorem and proves it, and fits two columns. Its references are in
-# `symbwt.bib`.
-
-# %%
-paper = Path("device/derivations/paper.tex")
-paper.write_text(
-    r"""\documentclass[journal]{IEEEtran}
-\usepackage{amsmath}
-\begin{document}
-\section{The nearest filter bank}
-\input{fragments/any_length}
-\bibliographystyle{IEEEtran}
-\bibliography{symbwt}
-\end{document}
-""",
-    encoding="utf-8",
-)
-section = (paper.parent / "fragments/any_length.tex").read_text(encoding="utf-8")
-assert "quartic" in section
-print(section[:1500])

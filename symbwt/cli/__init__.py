@@ -71,11 +71,19 @@ class _LazyGroup(click.Group):
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="symbwt")
 def _symbwt() -> None:
-    """Design orthogonal wavelet filter banks by symbolic mathematics.
+    """Design wavelet filter banks, and prove how good they are.
+
+    A filter bank splits a signal into bands of frequencies, from which it can be rebuilt. These
+    commands design one for your data or for a matrix, check it, and export it. To design for an
+    objective and limits of your own, use symbwt.symbolic.Problem in Python.
 
     \b
-    Example:
+    Examples:
       symbwt design photo.png --out my-wavelet
+      symbwt solve dct --out dct8
+      symbwt verify dct8
+
+    Each command's --help gives its options.
     """
 
 

@@ -80,7 +80,7 @@ def command(
     read_options: ReadOptions,
     **options: Any,
 ) -> None:
-    """Set a design beside stock wavelets, block transforms and classical coders.
+    """Set a design beside other wavelets, transforms and coders.
 
     An INPUT is an image, a signal, a folder of them, or a model such as ar1:0.95. Coders need
     images, and code a colour image's luma.

@@ -51,7 +51,7 @@ def command(
     as_json: bool,
     **choice: Any,
 ) -> None:
-    """Redo the derivations, check each step, and write LaTeX notes and solvers.
+    """Check the derivations, and write them as LaTeX and as solvers.
 
     The notes go to DIR/derivations, and solvers in Python, MATLAB and C to DIR/solvers. DIR is the
     current folder unless given; in a source checkout, the committed files are refreshed instead.

@@ -52,7 +52,7 @@ def command(
     as_json: bool,
     read_options: ReadOptions,
 ) -> None:
-    """Factor a filter bank into lifting steps, for integer transforms and C.
+    """Factor a bank into lifting steps, for integers and for C.
 
     WAVELET is a PyWavelets name, 5/3 or 9/7, a saved result or its folder, or a file of one
     orthogonal filter or of two or four filters. The options on reading apply to --data if it is

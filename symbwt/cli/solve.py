@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from symbwt.cli.console import json_option, print_field, print_json, print_line, print_table
+from symbwt.cli.console import (
+    json_option,
+    print_field,
+    print_json,
+    print_line,
+    print_table,
+    print_terms,
+)
 from symbwt.cli.reading import model_or_recordings, table_options
 from symbwt.core.errors import SymbwtError, warn
 from symbwt.core.precision import mpmath_digits
@@ -21,18 +28,24 @@ _AS_IT_STANDS = (
     "This is none, the default for a file. A KLT or DCT needs --matching fixed, which designs and "
     "the stand-alone solvers use, or best."
 )
+_PATHS = {
+    "closed form": "a formula",
+    "elimination": "reducing the equations to one polynomial, and taking its roots",
+    "subdivision": "halving the range of the angles until each part is decided",
+    "relaxation": "a search, whose result a wider and convex problem then bounds",
+    "search": "descents from many starts",
+}
 
 
 @click.command()
 @click.argument("target")
 @click.option("--size", type=int, help="The size of a named target: 2 to 64.  [default: 8]")
-@click.option(
-    "--taps", type=int, help="Filter length; twice the size is solved.  [default: the size]"
-)
+@click.option("--taps", type=int, help="Filter length, up to twice the size.  [default: the size]")
 @click.option(
     "--matching",
-    help="Order of the BWT matrix: none, fixed, sequency, best, or like 'columns=4,1,3,2 "
-    "signs=++-+'.  [default: none for a file, fixed for a named target]",
+    help="How the bank's matrix is reordered to line up with the target: none; fixed, as the DCT; "
+    "sequency, by sign changes; best, for the least error; or like 'columns=4,1,3,2 signs=++-+'.  "
+    "[default: none for a file, fixed for a named target]",
 )
 @click.option("--certify/--no-certify", default=True, show_default=True, help="Prove the result.")
 @click.option(
@@ -62,9 +75,14 @@ def command(
     read_options: ReadOptions,
     **options: Any,
 ) -> None:
-    """List every stationary point of the error for a target.
+    """Find the filter bank that is nearest to a matrix.
 
-    TARGET is a file that holds a square matrix, or dct, or a model such as ar1:0.95.
+    A bank, applied again and again to all its bands, turns a block of samples into as many
+    coefficients. That map is its matrix, the block wavelet transform. This lists the banks at which
+    the matrix's squared distance from TARGET is stationary, from the nearest on.
+
+    TARGET is a file that holds a square matrix; or dct, the cosine transform; or a model such as
+    ar1:0.95, which stands for the best transform of a signal whose neighbours correlate by 0.95.
 
     \b
     Examples:
@@ -94,6 +112,8 @@ def command(
     _report(target, len(aim.matrix), found, remark)
     if precise:
         _report_digits(point, precise)
+    print_line()
+    print_terms(_terms(found))
     if written:
         print_line()
         print_field("saved", f"{written[0]} and {len(written) - 1} more")
@@ -169,6 +189,32 @@ def _report(target: str, size: int, found: StationaryPoints, remark: str) -> Non
         if lines:
             print_line()
             print_table(["point", f" {name}"], lines, "rl")
+
+
+def _terms(found: StationaryPoints) -> dict[str, str]:
+    from symbwt.design.gain.table import TERMS
+
+    best = found.best
+    terms = {
+        "error": "the sum of squared differences between the target and the bank's matrix, its "
+        "block wavelet transform",
+        "matching": "the order in which that matrix's columns and rows are taken, and the rows' "
+        "signs",
+        "path": f"how the points were found; here by {_PATHS[found.path]}",
+        "point": "a bank at which the error has no slope; the list is complete if none is missing",
+        "vanishing moment": "the high-pass filter turns a constant into zero",
+        "index": "the number of directions in which the error curves down",
+        "degenerate": "the error does not curve in some direction, as along a line of such points",
+        "subband gain": TERMS["subband gain"],
+        "angles": "the rotations, in radians, of the lattice that gives the low-pass taps"
+        + "; alpha is pi - 2*angle" * (best.alpha is not None),
+    }
+    is_shown = {
+        "degenerate": found.degenerate or any(each.kind == "degenerate" for each in found.points),
+        "subband gain": best.gain,
+        "angles": len(best.angles),
+    }
+    return {term: meaning for term, meaning in terms.items() if is_shown.get(term, True)}
 
 
 def _numbers(values: Any) -> str:
