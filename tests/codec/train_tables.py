@@ -1,7 +1,9 @@
 """Train the codec's context model: `python -m tests.codec.train_tables [OUTPUT]`.
 
-The tables are part of the file format, so new ones need a new format version. No Kodak image is
-used. Needs the `train` extra, for scikit-image's photographs, and the public data.
+The tables are part of the file format, so new ones need a new format version. They are trained
+on 17 images: 11 of scikit-image's, 2 of PyWavelets', a Foreman frame, Mandrill, Peppers and Bridge.
+The codec's constants were tuned on ten of those. No Kodak image is used.
+Needs the `train` extra, for scikit-image's photographs, and the public data.
 """
 
 import json
