@@ -288,7 +288,7 @@ def test_the_command_and_the_script_say_the_same(saved, cli):
         assert (script.returncode, outcome.status, script.stdout) == (
             expected,
             expected,
-            outcome.out,
+            outcome.out.partition("That is narrow enough")[0],
         )
 
 

@@ -15,6 +15,14 @@ def test_the_report_lists_points_and_says_what_is_proved(cli):
         assert text in result.out
 
 
+def test_the_report_explains_the_words_that_it_uses_and_no_others(cli):
+    with_curves, plain = cli("solve", "ar1:0.95").out, cli("solve", "dct", "--size", 4).out
+    for term in ("error", "matching", "path", "index", "angles"):
+        assert f"\n{term}: " in plain
+    for term in ("degenerate", "subband gain"):
+        assert (f"\n{term}: " in with_curves, term in plain) == (True, False)
+
+
 def test_twice_the_taps_are_proved_and_fewer_are_bounded(cli):
     text = " ".join(cli("solve", "dct", "--taps", 16).out.split())
     for part in ("0.458161", "is proved global, within", "a bank of 10 taps", "3 angles to spare"):
