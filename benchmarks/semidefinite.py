@@ -99,7 +99,8 @@ def clarabel(cost, blocks, tolerance):
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.time_limit, settings.max_threads = False, _SECONDS, 1
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
-    settings.chordal_decomposition_enable = False
+    # With its default, it stops at an error of 1e-3.
+    settings.static_regularization_constant = 1e-6
     none, cones = sparse.csc_matrix((len(cost) - 1,) * 2), map(clarabel.PSDTriangleConeT, sizes)
     table = sparse.csc_matrix(-rows[:, 1:])
     solver = clarabel.DefaultSolver(none, cost[1:], table, rows[:, 0], list(cones), settings)

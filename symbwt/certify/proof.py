@@ -73,12 +73,12 @@ class Proof:
 
 
 def is_narrow(gap: Any, value: Any, margin: Any) -> bool:
-    """Whether a gap proves a value: within a method's margin, and within 1e-3 of the value or 1e-7.
+    """Whether a gap proves a value: within a method's margin, and within 1e-6 of the value or 1e-7.
 
     The margin scales with the objective. Under a huge penalty it alone would pass a gap as wide as
     the value.
     """
-    return bool(gap <= margin and (1000 * gap <= abs(value) or 10**7 * gap <= 1))
+    return bool(gap <= margin and (10**6 * gap <= abs(value) or 10**7 * gap <= 1))
 
 
 def rounded_up(margin: float, least: float = 1e-16) -> str:

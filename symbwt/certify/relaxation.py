@@ -28,7 +28,7 @@ from symbwt.certify.quotient import Monomials, Multiples, Quotient
 from symbwt.core.arrays import FloatArray, IntArray
 from symbwt.core.optional import flint
 from symbwt.core.progress import task
-from symbwt.optimise.semidefinite import Block, iterates
+from symbwt.optimise.semidefinite import Block, Iterate, iterates, mended
 
 # The work grows as the cube of the moments, and the memory as their square.
 MOST_MOMENTS = 4000
@@ -38,7 +38,7 @@ _MOST_LOWERED = 2000
 _CONVERGED = 1e-12
 _NEGLIGIBLE = 1e-11
 # Steps without a better bound, after which rounding has won.
-_PATIENCE = 4
+_PATIENCE = 3
 _NONE = np.zeros(0, dtype=np.intp)
 
 
@@ -68,8 +68,7 @@ class Relaxation:
     """That of one order, for the least of the largest of some objectives.
 
     An objective is a term whose factor is minus a polynomial. An inequality of too high a degree
-    is left out, and one that comes with `roots` gets only a constant weight. The program runs over
-    the standard moments, so it has no equations left.
+    is left out. The program runs over the standard moments, so it has no equations left.
 
     Attributes
     ----------
@@ -105,9 +104,9 @@ class Relaxation:
         self._add_moment_matrix(Term("1", goals[0] ** 0), bases[order])
         for term in inequalities:
             factor = ideal.divide(term.factor)[0]
-            half = order - (factor.total_degree() + 1) // 2
+            half = order - (term.factor.total_degree() + 1) // 2
             if half >= 0 and factor:
-                self._add_inequality(term, factor, bases[0 if term.roots else half])
+                self._add_inequality(term, factor, bases[half])
         reduced = self._padded(quotient.reduced(self._goals))
         self.cost = np.eye(reduced.shape[1])[-1] if self._extra else reduced[0]
         for row in reduced if self._extra else ():
@@ -155,18 +154,26 @@ class Relaxation:
         sizes = float(reach) ** np.append(
             self._monomials.degrees[quotient.standard], [0] * self._extra
         )
-        best, highest, waited = None, -np.inf, 0
+
+        def bound_of(step: Iterate) -> float:
+            return float(
+                np.nan_to_num(step.rest[0] - np.abs(step.rest[1:]) @ sizes[1:], nan=-np.inf)
+            )
+
+        steps: list[Iterate] = []
         with task(f"bounding by sums of squares, at order {self.order}") as work:
             for step in iterates(self.cost / scale, self.blocks):
-                bound = step.rest[0] - np.abs(step.rest[1:]) @ sizes[1:]
-                is_better = best is None or bound > highest
-                if is_better:
-                    best, highest = step, bound
-                waited = 0 if is_better or step.gap > 1e-4 else waited + 1
+                steps.append(step)
                 work.done += 1
-                if bound >= goal or step.gap < _CONVERGED or waited >= _PATIENCE:
+                place = int(np.argmax(list(map(bound_of, steps))))
+                has_stalled = step.gap < 1e-4 and len(steps) - place > _PATIENCE
+                if bound_of(step) >= goal or step.gap < _CONVERGED or has_stalled:
                     break
-        assert best is not None
+            # Rounding may have spoilt the next steps' rests, though their gaps are narrower.
+            if has_stalled or bound_of(steps[place]) < min(goal, step.rest[0] - 10 * _CONVERGED):
+                for later in steps[place + 1 : place + 3] or [step]:
+                    steps += mended(self.cost / scale, self.blocks, later)
+        best = max(steps, key=bound_of)
         terms, multipliers = self._identity([scale * x for x in best.duals])
         moments = np.zeros(quotient.width)
         moments[quotient.standard] = step.moments[: len(quotient.standard)]
@@ -174,7 +181,7 @@ class Relaxation:
         distinct, places = self._monomials.products(1 + np.arange(len(self._monomials.free)))
         mean = moments[1 : 1 + len(places)]
         covariance = moments[distinct][places] - np.outer(mean, mean)
-        bound = self.offset + unit * fraction(float(highest * scale))
+        bound = self.offset + unit * fraction(bound_of(best) * scale)
         return Dual(bound, terms, multipliers, mean, covariance)
 
     def _identity(self, duals: list[FloatArray]) -> tuple[list[Term], dict[int, Polynomial]]:

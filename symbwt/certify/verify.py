@@ -12,7 +12,7 @@ from symbwt.core.paths import PathLike, as_path
 
 FILE_NAME = "certificate.json"
 # A certificate proves its value optimal if the gap is within this share of the summed sizes of
-# the objective's coefficients.
+# the objective's coefficients, or within the last digits of the value.
 MARGIN = Fraction(1, 10**8)
 
 
@@ -39,7 +39,7 @@ def checked(record: Certificate) -> Proof:
         return Proof(**known, reason=str(error), _claim=claim, _certify="this one is wrong")
     sign = 1 if "minimise" in record["problem"] else -1
     bound, value = (sign * Fraction(record[key]) for key in ("bound", "value"))
-    proved = is_narrow(value - bound, value, MARGIN * size or MARGIN)
+    proved = is_narrow(value - bound, value, max(MARGIN * size, abs(value) / 10**12))
     known |= {"proved": proved, "bound": sign * floor(bound), "gap": -floor(bound - value)}
     reason = "" if proved else "it holds, but its gap is too wide to call the value optimal"
     claim = " ".join(check.claim(record))

@@ -82,13 +82,13 @@ def iterates(cost: FloatArray, blocks: Sequence[Block]) -> Iterator[Iterate]:
     """
     y = np.eye(1, len(cost))[0]
     duals, slacks = ([np.eye(len(block.places)) for block in blocks] for _ in range(2))
-    order, mixed = sum(map(len, duals)), np.vstack([block.mixed for block in blocks])
+    order = sum(map(len, duals))
     for _ in range(_MOST_STEPS):
         rest = cost - sum(map(Block.adjoint, blocks, duals))
         gap = float(sum(map(np.vdot, duals, slacks)))
         yield Iterate(y, duals, rest, gap)
         try:
-            system = _Newton(blocks, mixed, y, duals, slacks, rest)
+            system = _Newton(blocks, y, duals, slacks, rest)
             _, dx, dz = system.direction([np.zeros_like(x) for x in duals])
             a, b = (min(reach, 1) for reach in system.reaches(dx, dz))
             after = sum(map(np.vdot, _moved(duals, dx, a), _moved(slacks, dz, b)))
@@ -101,6 +101,37 @@ def iterates(cost: FloatArray, blocks: Sequence[Block]) -> Iterator[Iterate]:
         y, duals, slacks = y + b * dy, _moved(duals, dx, a), _moved(slacks, dz, b)
 
 
+def mended(cost: FloatArray, blocks: Sequence[Block], step: Iterate) -> Iterator[Iterate]:
+    """Dual matrices that leave less of the cost, which rounding lets grow in the last steps.
+
+    Each X becomes (I + D) X (I + D), which stays semidefinite, for the least D that would do.
+    """
+    duals, rest = step.duals, step.rest
+    try:
+        factor = _schur_factor(blocks, duals, [np.eye(len(x)) for x in duals])
+    except linalg.LinAlgError:
+        return
+    for _ in range(4):
+        move = np.append(0, linalg.cho_solve(factor, rest[1:] / 2, check_finite=False))
+        turns = [np.eye(len(block.places)) + block.matrix(move) for block in blocks]
+        duals = [turn @ x @ turn for turn, x in zip(turns, duals, strict=True)]
+        rest = cost - sum(map(Block.adjoint, blocks, duals))
+        if not np.abs(rest[1:]).sum() < 1:
+            return
+        yield step._replace(duals=duals, rest=rest)
+
+
+def _schur_factor(
+    blocks: Sequence[Block], lefts: list[FloatArray], rights: list[FloatArray]
+) -> tuple[FloatArray, bool]:
+    parts = list(map(Block.schur, blocks, lefts, rights))
+    schur = np.vstack([b.mixed for b in blocks]).T @ np.vstack([factor for _, factor in parts])
+    schur += schur.T
+    for block, (own, _) in zip(blocks, parts, strict=True):
+        schur[np.ix_(block.chosen, block.chosen)] += own
+    return _cholesky(schur[1:, 1:])
+
+
 def _moved(points: list[FloatArray], moves: list[FloatArray], step: float) -> list[FloatArray]:
     return [point + step * move for point, move in zip(points, moves, strict=True)]
 
@@ -111,7 +142,6 @@ class _Newton:
     def __init__(
         self,
         blocks: Sequence[Block],
-        mixed: FloatArray,
         y: FloatArray,
         duals: list[FloatArray],
         slacks: list[FloatArray],
@@ -121,12 +151,7 @@ class _Newton:
         self._misses = [block.matrix(y) - z for block, z in zip(blocks, slacks, strict=True)]
         self._roots = [list(map(_inverse_root, side)) for side in (duals, slacks)]
         self._inverses = [root.T @ root for root in self._roots[1]]
-        parts = list(map(Block.schur, blocks, duals, self._inverses))
-        schur = mixed.T @ np.vstack([factor for _, factor in parts])
-        schur += schur.T
-        for block, (own, _) in zip(blocks, parts, strict=True):
-            schur[np.ix_(block.chosen, block.chosen)] += own
-        self._factor = _cholesky(schur[1:, 1:])
+        self._factor = _schur_factor(blocks, duals, self._inverses)
 
     def direction(
         self, aims: list[FloatArray]

@@ -2,7 +2,8 @@
 
 An equation that touches zero without crossing it, such as |H(ω)|² = 0, has no slope where it
 holds, and any numeric method then meets it only to the square root of its tolerance. But a sum of
-squares is zero just where each term is, so it is replaced by those terms before anything is solved.
+squares is zero just where each term is, and a power just where its base is. So they are replaced by
+those before anything is solved.
 """
 
 from collections.abc import Iterator, Mapping
@@ -22,6 +23,9 @@ from symbwt.problem.families import Family
 from symbwt.problem.measures import StopbandPeak
 
 Values = Mapping[str, sp.Expr]
+
+# In terms. Factoring a longer polynomial could take seconds.
+_MOST_FACTORED = 1500
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,10 @@ def untangled(zero: sp.Expr, family: Family, values: Values) -> list[sp.Expr]:
         if base != zero and exponent.is_positive:
             roots = [base]
     if roots is None:
-        return [zero]
+        _, factors = _square_free(zero, family, values)
+        if all(power == 1 for _, power in factors):
+            return [zero]
+        return [sp.Mul(*(factor for factor, _ in factors))]
     return [each for root in roots for each in untangled(root, family, values)]
 
 
@@ -91,7 +98,41 @@ def square_roots(
     for sign in signs:
         if roots := _written_squares(sign * total, family):
             return roots
-    return _semidefinite_rows(total, family, values, signs)
+    if rows := _semidefinite_rows(total, family, values, signs):
+        return rows
+    sign, factors = _square_free(total, family, values)
+    if sign in signs and factors and not any(power % 2 for _, power in factors):
+        return [sp.Mul(*(factor for factor, _ in factors))]
+    return None
+
+
+def _square_free(
+    total: sp.Expr, family: Family, values: Values
+) -> tuple[int, list[tuple[sp.Expr, int]]]:
+    """A real polynomial's sign and factors with their powers, if some factor is repeated."""
+    circuit = Circuit(family.taps, values)
+    real, imaginary = circuit.add(total)
+    circuit.outputs = [real]
+    if imaginary is not None or not 2 <= circuit.degrees[0] < np.inf:
+        return 0, []
+    try:
+        ring = Ring(circuit, len(family.taps))
+        (polynomial,) = ring.run(ring.variables)
+    except TooLargeError:
+        return 0, []
+    if len(polynomial) > _MOST_FACTORED:
+        return 0, []
+    content, factors = polynomial.factor_squarefree()
+    if all(
+        power == 1 or not any(factor.degrees()[: len(family.taps)]) for factor, power in factors
+    ):
+        return 0, []
+
+    def expression(factor: Any) -> sp.Expr:
+        terms = ring.coefficients(factor, lambda leaf: leaf).items()
+        return sp.Add(*(sp.Add(*c) * sp.Mul(*map(sp.Pow, family.taps, n)) for n, c in terms))
+
+    return 1 if content > 0 else -1, [(expression(factor), power) for factor, power in factors]
 
 
 def _is_nonzero(factor: sp.Expr, family: Family) -> bool:

@@ -159,11 +159,11 @@ def _remarks(
 def _point(instance: Instance, bank: Candidate, digits: int | None) -> Point:
     # What is left of a zero is the margin by which a bank is put inside its limits.
     noise = flint.arb(10) ** -(instance.digits + 12)
-    taps = (
-        [flint.arb(0) if abs(tap) < noise else tap for tap in bank.taps]
-        if instance.has_constraints
-        else bank.taps
-    )
+    if instance.has_constraints and any(0 < abs(tap.mid()) < noise for tap in bank.taps):
+        taps = [flint.arb(0) if abs(tap) < noise else tap for tap in bank.taps]
+        value = instance.value_at(taps)
+        bank = replace(bank, taps=taps, value=value if value.is_finite() else bank.value)
+    taps = bank.taps
     doubles = tuple(np.array(each, dtype=float) for each in instance.family.spread(taps))
     filters, value = doubles, float(instance.sign * bank.value)
     if digits is not None:

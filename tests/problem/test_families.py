@@ -223,3 +223,15 @@ def test_a_start_gives_the_symlet_where_the_most_symmetric_filter_is_another():
 def test_what_no_family_has_gets_a_clear_error(make, message):
     with pytest.raises(SymbwtError, match=message):
         make()
+
+
+def test_a_pair_with_a_peak_on_each_side():
+    family = Biorthogonal(5, 3, symmetric=True)
+    peaks = [symbolic.stopband_peak(taps, 0.7 * sp.pi) for taps in (family.lowpass, family.dual)]
+    found = Problem(family, minimise=peaks[0], subject_to=[peaks[1] <= 0.1], moments=(2, 0)).solve()
+    assert (found.proved, found.proof.checkable, len(found.active)) == (True, True, 1)
+    frequencies = np.exp(1j * np.linspace(0.7 * np.pi, np.pi, 9999))
+    sizes = [
+        np.abs(np.polyval(h, frequencies)).max() for h in (found.best.lowpass, found.best.dual)
+    ]
+    assert np.square(sizes) == pytest.approx([found.best.value, 0.1])

@@ -61,6 +61,14 @@ def test_a_peak_is_held_on_the_whole_band(taps, method):
     assert peak(found.best.lowpass, edge) == pytest.approx(level, rel=1e-8)
 
 
+def test_a_small_region_that_meets_the_limits_is_not_lost_to_a_penalty():
+    limits = [H8[0] >= 0.1, stopband_peak(H8, 2.4) <= 0.01]
+    proved = Problem(H8, minimise=H8[1] * H8[2], subject_to=limits).solve()
+    searched = Problem(H8, minimise=sp.exp(H8[1] * H8[2]), subject_to=limits).solve()
+    assert proved.proved
+    assert np.log(searched.best.value) == pytest.approx(proved.best.value, abs=1e-10)
+
+
 def test_the_least_peak_of_three_bands():
     family = symbolic.Orthogonal(6, bands=3)
     found = Problem(family, minimise=stopband_peak(family.lowpass, 1.8)).solve()

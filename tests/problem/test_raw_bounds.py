@@ -55,8 +55,8 @@ def test_what_is_not_linear_lowers_the_bound_and_widens_the_margin(convex, monke
         # Whatever the margin, the gap must be small beside the value, or tiny.
         (0, 0.9e-7, 9, True),
         (0, 1.1e-7, 9, False),
-        (-100, 0.09, 9, True),
-        (-100, 0.11, 9, False),
+        (-100, 0.9e-4, 9, True),
+        (-100, 1.1e-4, 9, False),
     ],
 )
 def test_a_value_is_proved_only_within_the_margin_of_a_bound(least, gap, margin, proved):

@@ -111,17 +111,18 @@ class Bounding:
         return Term(self._names[band], level - power, (), exact_text(x))
 
     def _cuts(self, band: Peak, best: Candidate | None) -> list[Term]:
-        """At the best bank's local maxima, and with constant weights on a grid."""
-        length, edge = len(self._lags[band]), float(band.edge)
+        """On a grid, and at the best bank's local maxima."""
+        edge = float(band.edge)
+        grid = np.linspace(edge, np.pi, 3 + int(2 * len(self._lags[band]) * (1 - edge / np.pi)))
         terms = [
-            self.cut(band, fraction(x))._replace(roots=[1])
-            for x in np.cos(np.linspace(edge, np.pi, 2 * length))[1:].tolist()
+            self.cut(band, x) for x in (flint.fmpq(1), *map(fraction, np.cos(grid[1:]).tolist()))
         ]
-        terms.append(self.cut(band, flint.fmpq(1)))
         if best:
             taps = np.array(self.instance.family.spread(best.taps)[band.filter], float)
             terms += [
-                self.cut(band, fraction(math.cos(w))) for w in local_maxima(taps, edge) if w > edge
+                self.cut(band, fraction(math.cos(w)))
+                for w in local_maxima(taps, edge)
+                if edge < w < np.pi
             ]
         return terms
 

@@ -206,12 +206,14 @@ class Landscape:
 
         return evaluate
 
-    def distinct(self, points: Sequence[FloatArray]) -> list[FloatArray]:
+    def distinct(
+        self, points: Sequence[FloatArray], apart: float = _SAME_FILTER
+    ) -> list[FloatArray]:
         """Each filter once, in the order given."""
         if not len(points):
             return []
         filters = self.chart.doubles(np.array(points)[:, : self.chart.size])[0]
-        is_near = np.abs(filters[:, None] - filters).max(axis=2) < _SAME_FILTER
+        is_near = np.abs(filters[:, None] - filters).max(axis=2) < apart
         return [x for x, row in zip(points, np.tril(is_near, -1), strict=True) if not row.any()]
 
     def candidates(self, points: Sequence[FloatArray]) -> list[Candidate]:

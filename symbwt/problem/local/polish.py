@@ -36,8 +36,8 @@ def polished(landscape: Landscape, point: FloatArray) -> FloatArray | None:
     point = landscape.surface(point[None])[0][0]
     for softness in _SOFTNESS if landscape.has_corners else (0.0,):
         landscape.softness = softness
-        for _ in range(_EXCHANGES):
-            point = _programmed(landscape, point, grids)
+        for exchange in range(_EXCHANGES):
+            before, point = point, _programmed(landscape, point, grids)
             if not np.isfinite(point).all():
                 return None
             taps = chart.doubles(point[None, : chart.size])[0][0]
@@ -45,6 +45,8 @@ def polished(landscape: Landscape, point: FloatArray) -> FloatArray | None:
             if not grids or landscape.peak_rows(point[None], maxima)[0].min() > -1e-14:
                 break
             grids = list(map(np.append, grids, maxima))
+            if exchange and np.array_equal(before, point):
+                break
     landscape.softness = 0.0
     point = landscape.surface(point[None])[0][0]
     (value, _), (zeros, _), (slacks, _) = _parts(landscape, point, grids)

@@ -38,7 +38,7 @@ def by_relaxation(instance: Instance, known: list[Candidate] | None = None) -> F
     if not is_searched and (instance.peaks or not instance.family.is_orthogonal):
         banks, is_searched = by_search(instance).banks, True
     # Over a pair's unbounded taps, a sample's range means little.
-    size = min(landscape.spread, float(bounding.size) / 10) or landscape.unit * 1e-6
+    size = min(landscape.spread, float(bounding.size) / 10) or landscape.unit
     margin, tie = flint.arb(MARGIN * size), flint.arb(SAME_VALUE * landscape.unit)
     best: Dual | None = None
 

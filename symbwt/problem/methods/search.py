@@ -22,12 +22,16 @@ _MOST_TAPS = 64
 _WORK = 1.5e6
 _STARTS = (12, 256)
 _STOCK_STARTS = 8
-# Steps, the share of the runs that goes on after them, the limits' penalty, and corners' softness.
-_ROUNDS = ((30, 1 / 3, 1e1, 1e-1), (60, 1 / 8, 1e2, 1e-2), (300, 1 / 8, 1e4, 1e-3))
+# Steps, and the share of the runs that goes on after them.
+_ROUNDS = ((30, 1 / 3), (60, 1 / 8), (300, 1 / 8))
+# For each round, the limits' penalty and the corners' softness.
+_STAGES = ((1e1, 1e-1), (1e3, 1e-2), (1e4, 1e-3))
+_STRICT, _SAME_BASIN = 1e6, 0.01
 _LISTED = 16
 SAME_VALUE = 1e-12
 # A descent that ends at larger taps, and at no stationary point, has run away.
 _LARGE_TAP = 20
+_FAR = (10, -10, 100, -100, 300, -300, 1000, -1000)
 
 
 def by_search(instance: Instance) -> Findings:
@@ -43,20 +47,45 @@ def by_search(instance: Instance) -> Findings:
             [landscape.lifted(np.array(list(map(landscape.chart.point_of, stock)))), points]
         )
     remark = f"the points are the best ends of {len(points)} descents"
-    ascents = None
     with np.errstate(all="ignore"):
-        for steps, share, penalty, landscape.softness in tracked(_ROUNDS, "searching"):
-            if ascents is None or not landscape.is_smooth:
-                ascents = Ascents(landscape.height(penalty), landscape.surface, points)
-            kept = max(int(share * count), 4)
-            ascents.advance(steps if landscape.is_smooth else min(steps, 60), 1e-22).keep(kept)
-            order = np.argsort(-ascents.values, kind="stable")[:kept]
-            points = ascents.points[order[np.isfinite(ascents.values[order])]]
+        points = (_smooth_ends if landscape.is_smooth else _penalised_ends)(landscape, points)
     ends = landscape.distinct(list(points))[:_LISTED]
+    if not instance.family.is_orthogonal:
+        # Short steps do not get far, and a pair's best taps may be large, or run away.
+        far = landscape.starts(len(_FAR), np.random.default_rng(2))
+        ends += list(far * np.array(_FAR)[:, None])
     if not (landscape.is_smooth and instance.family.is_orthogonal):
         better = (polished(landscape, end) for end in tracked(ends, "polishing"))
-        ends = [end for end in better if end is not None] or _runaways(instance, ends)
+        ends = [end for end in better if end is not None] or _runaways(
+            instance, ends[: min(len(points), 1)]
+        )
     return _findings(landscape, landscape.candidates(ends), remark)
+
+
+def _smooth_ends(landscape: Landscape, starts: FloatArray) -> FloatArray:
+    ascents = Ascents(landscape.height(0), landscape.surface, starts)
+    for steps, share in tracked(_ROUNDS, "searching"):
+        ascents.advance(steps, 1e-22).keep(kept := max(int(share * len(starts)), 4))
+    order = np.argsort(-ascents.values, kind="stable")[:kept]
+    return np.asarray(ascents.points[order[np.isfinite(ascents.values[order])]])
+
+
+def _penalised_ends(landscape: Landscape, points: FloatArray) -> FloatArray:
+    """A mild penalty favours ends that miss the limits, so those that meet them go on too."""
+    count = len(points)
+    for (steps, share), (penalty, softness) in zip(
+        tracked(_ROUNDS, "searching"), _STAGES, strict=True
+    ):
+        landscape.softness = softness
+        ascents = Ascents(landscape.height(penalty), landscape.surface, points)
+        ascents.advance(min(steps, 60), 1e-22)
+        ends = ascents.points[np.isfinite(ascents.values)]
+        if not len(ends):
+            return np.asarray(ends)
+        ranks = [np.argsort(-landscape.height(weight)(ends)[0]) for weight in (penalty, _STRICT)]
+        ranked = list(ends[np.transpose(ranks).ravel()])
+        points = np.array(landscape.distinct(ranked, _SAME_BASIN)[: max(int(share * count), 4)])
+    return points
 
 
 def from_start(instance: Instance, start: FloatArray) -> Findings:
@@ -96,7 +125,7 @@ def _stock_filters(instance: Instance) -> list[FloatArray]:
 def _runaways(instance: Instance, ends: list[FloatArray]) -> list[FloatArray]:
     """Those ends that polishing lost because the objective falls without end."""
     is_open = not instance.family.is_orthogonal
-    return [end for end in ends[:1] if is_open and np.abs(end).max() > _LARGE_TAP]
+    return [end for end in ends if is_open and np.abs(end).max() > _LARGE_TAP]
 
 
 def _check_bounded(instance: Instance, best: Candidate) -> None:
