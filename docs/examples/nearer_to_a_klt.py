@@ -49,8 +49,8 @@ def error(family, target, matching):
 # %% [markdown]
 # ## The two families
 # The orthogonal optimum is proved. An orthogonal bank is a pair that is its own dual, so at that
-# optimum our formula must give the same error. The best pair is what a search finds, and is
-# not proved: at size 8 the error has degree six in the taps.
+# optimum our formula must give the same error. At size 4 the best pair is proved too,
+# assuming that its taps are not large. At size 8 the error has degree six, and is only searched.
 
 
 # %%
@@ -63,6 +63,7 @@ def least_errors(size, taps):
     own_dual = dict(zip(family.lowpass + family.dual, [*best.lowpass] * 2, strict=True))
     assert np.isclose(float(distance.xreplace(own_dual)), best.error)
     pair = symbolic.Problem(family, minimise=distance).solve()
+    assert pair.proved or size > 4
     return {"orthogonal": best.error, "biorthogonal": pair.best.value}
 
 
@@ -71,10 +72,10 @@ errors
 
 # %% [markdown]
 # ## The answer
-# Hardly. At size 4 the search finds the orthogonal bank again. At size 8, a pair of eight taps
+# Hardly. At size 4 the best pair is the orthogonal bank itself. At size 8, a pair of eight taps
 # comes half a percent nearer than any orthogonal bank of that length. But sixteen orthogonal taps
-# cut the error by a third, and at that length the best pair saves less than a millionth more. It
-# is length that helps, and not the freedom from orthogonality.
+# cut the error by a third, and at that length the best pair found saves less than a millionth
+# more. It is length that helps, and not the freedom from orthogonality.
 
 # %%
 saved = {case: 1 - each["biorthogonal"] / each["orthogonal"] for case, each in errors.items()}
