@@ -75,8 +75,18 @@ GUARDS = {
     "symbwt/design/inversion/best_matching.py": Guard(
         _tests("design/inversion", "ceilings"), "_class_ceiling"
     ),
-    "symbwt/problem/findings.py": Guard(_RAW, "_WIDEST_GAP least gap proved"),
-    "symbwt/problem/methods/convex.py": Guard(_CONVEX, "_NEGLIGIBLE _lag_forms findings"),
+    "symbwt/problem/findings.py": Guard(_RAW, "least gap"),
+    "symbwt/certify/proof.py": Guard(_RAW, "is_narrow"),
+    "symbwt/problem/methods/convex.py": Guard(_CONVEX, "findings _form_row"),
+    "symbwt/problem/methods/lags.py": Guard(_tests("problem", "lags")),
+    "symbwt/problem/methods/univariate.py": Guard(_tests("problem", "univariate")),
+    "symbwt/problem/methods/elimination.py": Guard(_tests("problem", "elimination")),
+    "symbwt/problem/methods/spectral.py": Guard(_tests("problem", "spectral")),
+    "symbwt/problem/gate.py": Guard(["tests/problem/test_gate.py", "-kthe_gate"]),
+    "symbwt/problem/intervals.py": Guard(_tests("problem", "intervals")),
+    "symbwt/certify/check.py": Guard(
+        _tests("certify", "check_parts", "check", without="damage or python or script")
+    ),
     "symbwt/problem/methods/subdivision.py": Guard(_RAW, "_series _floor"),
     "symbwt/design/lifting/word_lengths.py": Guard(_tests("design/lifting", "fixed_point")),
     "symbwt/export/lifting/c_integers.py": Guard(

@@ -21,8 +21,10 @@ import re
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from decimal import Decimal
+from contextlib import suppress
+from decimal import ROUND_UP, Context, Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -31,12 +33,14 @@ from mpmath.ctx_iv import MPIntervalContext
 
 FORMAT, VERSION = "symbwt-certificate", 1
 MOST_BYTES, MOST_TAPS, MOST_DEGREE, MOST_DIGITS, MOST_NESTING = 2**24, 128, 32, 2000, 50
-# In products of two short coefficients. It is about a minute's work.
-MOST_WORK = 10**8
-MOST_TERMS = 10**6
+# Work is counted in products of two short coefficients, and memory in bytes, both by estimate.
+MOST_WORK, MOST_MEMORY = 10**8, 2**29
+# Not a power of 2: Python would give one hash to thousands of monomials, and crawl.
+BASE = MOST_DEGREE + 1
 
 DECIMAL = r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,4})?"
 FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan")
+Record = dict[str, Any]
 
 
 class MalformedError(Exception):
@@ -58,8 +62,8 @@ def require(condition: object, complaint: str, kind: type[Exception] = Malformed
 class Polynomial(NamedTuple):
     """The true coefficients, times 2^bits, differ from `terms` by at most `error` in all.
 
-    A monomial is a number whose lowest byte is its degree, with one more byte for each variable's
-    exponent. So monomials multiply by adding, and the constant one is 0.
+    A monomial is a number whose lowest digit in `BASE` is its degree, with one more digit for each
+    variable's exponent. So monomials multiply by adding, and the constant one is 0.
     """
 
     terms: dict[int, int]
@@ -74,18 +78,31 @@ class Polynomial(NamedTuple):
 
 
 def monomial_of(variable: int) -> int:
-    return 1 + (256 << 8 * variable)
+    return 1 + int(BASE ** (variable + 1))
 
 
 class Arithmetic:
-    def __init__(self, digits: int) -> None:
-        self.bits, self.work = math.ceil(3.33 * digits), 0
+    def __init__(self, digits: Any) -> None:
+        self.bits = math.ceil(3.33 * whole(digits, 10, MOST_DIGITS, "digits"))
+        self.work = self.kept = 0
         self.intervals = MPIntervalContext()
         self.intervals.prec = 4 * self.bits
+        self.constant = cache(self.constant_within)
 
     def spend(self, operations: int, bits: int = 0) -> None:
         self.work += operations * (1 + max(bits, self.bits) ** 2 // 10**6)
         require(self.work <= MOST_WORK, f"checking it takes over {MOST_WORK:.0e} operations")
+
+    def room(self, terms: int, bits: int) -> int:
+        """The memory that so many terms need, together with those that are kept."""
+        needed = self.kept + terms * (300 + bits // 5)
+        require(needed <= MOST_MEMORY, f"its polynomials take over {MOST_MEMORY} bytes")
+        return needed
+
+    def keep(self, p: Polynomial) -> Polynomial:
+        """Count a polynomial that may stay in memory. A lone term is part of the file's size."""
+        self.kept = self.room(len(p.terms) - 1, p.size().bit_length()) if p.terms else self.kept
+        return p
 
     def number(self, value: Fraction | int) -> Polynomial:
         whole, rest = divmod(value * 2**self.bits, 1)
@@ -93,27 +110,29 @@ class Arithmetic:
 
     def add(self, parts: Iterable[Polynomial]) -> Polynomial:
         terms: dict[int, int] = {}
-        error = degree = 0
+        error = degree = length = 0
         for part in parts:
+            length = max(length, part.size().bit_length())
             self.spend(len(part.terms) + 10)
             for monomial, c in part.terms.items():
                 terms[monomial] = terms.get(monomial, 0) + c
-            require(len(terms) <= MOST_TERMS, f"a sum has over {MOST_TERMS} terms")
+            self.room(len(terms), length)
             error, degree = error + part.error, max(degree, part.degree)
         return Polynomial({monomial: c for monomial, c in terms.items() if c}, error, degree)
 
     def times(self, a: Polynomial, b: Polynomial) -> Polynomial:
-        degree, length = a.degree + b.degree, a.size().bit_length() + b.size().bit_length()
+        degree, sizes = a.degree + b.degree, (a.size(), b.size())
+        length = sizes[0].bit_length() + sizes[1].bit_length()
         require(degree <= MOST_DEGREE, f"a polynomial's degree is over {MOST_DEGREE}")
         require(length - 2 * self.bits < 7 * MOST_DIGITS, "a product has too many digits")
-        require(len(a.terms) * len(b.terms) <= MOST_TERMS, f"a product has over {MOST_TERMS} terms")
-        self.spend(len(a.terms) * len(b.terms) + 10, length // 2)
+        self.room(len(a.terms) * len(b.terms), length)
+        self.spend((len(a.terms) + 1) * (len(b.terms) + 1) + 10, length // 2)
         exact: dict[int, int] = {}
         for first, c in a.terms.items():
             for second, d in b.terms.items():
                 exact[first + second] = exact.get(first + second, 0) + c * d
         # The sum of the coefficients' sizes is a norm under which |ab| <= |a||b|.
-        error, terms, half = a.size() * b.error + b.size() * a.error, {}, 2 ** (self.bits - 1)
+        error, terms, half = sizes[0] * b.error + sizes[1] * a.error, {}, 2 ** (self.bits - 1)
         for monomial, c in exact.items():
             rounded = (c + half) >> self.bits
             error += abs(c - (rounded << self.bits))
@@ -132,16 +151,19 @@ class Arithmetic:
 
     def span(self, p: Polynomial, reach: int = 1) -> tuple[Fraction, Fraction]:
         """Bounds on a polynomial where no variable exceeds `reach`, at least 1, in size."""
-        spread = sum(abs(c) * reach ** (key % 256) for key, c in p.terms.items() if key)
+        spread = sum(abs(c) * reach ** (key % BASE) for key, c in p.terms.items() if key)
         spread += p.error * reach**p.degree
         centre = p.terms.get(0, 0)
         return Fraction(centre - spread, 2**self.bits), Fraction(centre + spread, 2**self.bits)
 
     def function(self, name: str, x: Polynomial) -> Polynomial:
-        """A function of a constant, by mpmath's interval arithmetic."""
-        iv, (low, high) = self.intervals, self.span(x)
         require(x.degree == 0, "only a constant can be a divisor, or a function's argument")
-        self.spend(2000)
+        return self.constant(name, *self.span(x))
+
+    def constant_within(self, name: str, low: Fraction, high: Fraction) -> Polynomial:
+        """A function between two numbers, by mpmath's interval arithmetic."""
+        iv = self.intervals
+        self.spend(500 if name in ("reciprocal", "sqrt") else 2000, iv.prec)
         is_defined = {"sqrt": low > 0, "log": low > 0, "reciprocal": low * high > 0}
         require(is_defined.get(name, max(-low, high) < 4000), f"a {name} is out of range")
         scaled = iv.mpf([int(low * 2**self.bits), int(high * 2**self.bits)])
@@ -158,7 +180,7 @@ class Arithmetic:
 # Reading
 
 
-def fields(record: Any, required: str, optional: str = "") -> dict[str, Any]:
+def fields(record: Any, required: str, optional: str = "") -> Record:
     """An object with these keys and no others, so that nothing unchecked can mislead a reader."""
     require(type(record) is dict, f"an object with the keys {required} is missing")
     odd = (set(record) ^ set(required.split())) - set(optional.split())
@@ -209,13 +231,13 @@ class Parser:
         return self.arithmetic.add(terms())
 
     def product(self, depth: int) -> Polynomial:
-        result = self.power(depth)
+        a, result = self.arithmetic, self.power(depth)
         while operator := self.take("*", "/"):
-            factor = self.power(depth)
-            if operator == "/":
-                factor = self.arithmetic.function("reciprocal", factor)
-            result = self.arithmetic.times(result, factor)
-        return result
+            result, factor = a.keep(result), self.power(depth)
+            result = a.times(
+                result, factor if operator == "*" else a.function("reciprocal", factor)
+            )
+        return a.keep(result)
 
     def power(self, depth: int) -> Polynomial:
         base = self.atom(depth)
@@ -232,6 +254,7 @@ class Parser:
             return self.arithmetic.function(function, inner) if function else inner
         require(self.tokens[-1] and not function, "a formula breaks off")
         token = self.tokens.pop()
+        self.arithmetic.spend(50)
         return self.arithmetic.number(decimal(token)) if token[0].isdigit() else self.name(token)
 
 
@@ -258,6 +281,8 @@ class Family:
         require(sum(self.moments) * (self.bands - 1) <= 2 * MOST_TAPS, "there are too many moments")
         if not self.is_orthogonal:
             require(sum(lengths) % (4 if self.is_symmetric else 2) == 0, "no pair has such lengths")
+        # The lag at which the middles line up, or miss by one where the lengths allow no better.
+        self.centre = 0 if self.is_orthogonal else lengths[1] - sum(lengths) // 4 * 2
         self.places = [
             [f * MOST_TAPS + (min(k, n - 1 - k) if self.is_symmetric else k) for k in range(n)]
             for f, n in enumerate(self.lengths)
@@ -280,15 +305,10 @@ class Family:
                 pairs = list(zip(weights, taps, strict=True))
                 first, *others = (a.dot(pairs[phase::bands]) for phase in range(bands))
                 found += [a.add([other, -first]) for other in others]
-        # This lines up the two middles, or misses them by one where the lengths allow no better.
-        centre = 0 if self.is_orthogonal else len(d) - 1 - ((len(h) + len(d)) // 4 * 2 - 1)
-        for lag in range(1 - len(h), len(d)):
-            is_repeated = lag < centre and (self.is_orthogonal or self.is_symmetric)
-            if (lag - centre) % bands == 0 and not is_repeated:
-                if lag != centre:
-                    found.append(correlation(a, h, d, lag))
-                elif not has_moment:
-                    found.append(a.add([correlation(a, h, d, lag), a.number(-1)]))
+        is_mirrored = self.is_orthogonal or self.is_symmetric
+        for lag in range(self.centre if is_mirrored else 1 - len(h), len(d)):
+            if (lag - self.centre) % bands == 0 and not (lag == self.centre and has_moment):
+                found.append(a.add([correlation(a, h, d, lag), a.number(-(lag == self.centre))]))
         return found
 
     def __str__(self) -> str:
@@ -301,9 +321,11 @@ class Family:
                 f"sums to {total}, and gives {moments}"
             )
         total = "sqrt(2)" if any(self.moments) else "the same number, 0 or more"
+        # Symmetry leaves one delay. Without it, other delays are other families.
+        delay = f"have a sum of h[n]*d[n{self.centre:+}] over n of 1, " * (not self.is_symmetric)
         return (
             f"{'symmetric ' * self.is_symmetric}biorthogonal bank whose low-pass filters h and d "
-            f"have {taps} taps, sum to {total}, and give {moments}"
+            f"have {taps} taps, sum to {total}, {delay.replace('+0', '')}and give {moments}"
         )
 
 
@@ -359,14 +381,14 @@ class Problem:
 
     def block_matrix(self, size: int) -> dict[str, Polynomial]:
         """Column j is what a full tree makes of an impulse at j, with period `size`."""
-        h, entries = self.filters[0], dict[str, Polynomial]()
+        a, h, entries = self.a, self.filters[0], dict[str, Polynomial]()
         g = [-tap if k % 2 else tap for k, tap in enumerate(reversed(h))]
         for column in range(size):
-            bands = [[self.a.number(int(n == column)) for n in range(size)]]
+            bands = [[a.number(int(n == column)) for n in range(size)]]
             while (period := len(bands[0])) > 1:
                 bands = [
                     [
-                        self.a.dot((tap, x[(n - k) % period]) for k, tap in enumerate(taps))
+                        a.keep(a.dot((tap, x[(n - k) % period]) for k, tap in enumerate(taps)))
                         for n in range(0, period, 2)
                     ]
                     for x in bands
@@ -387,7 +409,7 @@ class Problem:
         taps, edge = self.filters["hd".index(match[1])], self.read(match[2])
         is_in_range = a.span(edge)[0] >= 0 and a.span(edge)[1] <= a.span(self.names["pi"])[0]
         require(is_in_range, "a stop band's edge is not from 0 to pi")
-        lags = [correlation(a, taps, taps, lag) for lag in range(len(taps))]
+        lags = [a.keep(correlation(a, taps, taps, lag)) for lag in range(len(taps))]
         return Peak(lags, a.span(a.function("cos", edge)), level)
 
     def as_good_as(self, level: Any) -> Polynomial | Peak:
@@ -427,14 +449,23 @@ def below_peak(a: Arithmetic, peak: Peak, x: Fraction) -> Polynomial:
     return a.add([peak.level, peak.lags[0], -a.dot(zip(weights, peak.lags, strict=False))])
 
 
-def check_bound(record: dict[str, Any]) -> Fraction:
-    """Prove the first claim, and return the summed size of the objective's coefficients."""
-    a = Arithmetic(whole(record["digits"], 10, MOST_DIGITS, "digits"))
-    problem = Problem(record["problem"], a, lambda v: Polynomial({monomial_of(v): 2**a.bits}, 0, 1))
+def check_bound(
+    record: Record, a: Arithmetic | None = None, is_rehearsal: bool = False
+) -> Fraction:
+    """Prove the first claim, and return the summed size of the objective's coefficients.
+
+    In a rehearsal the taps have no terms, so all is read, and nothing is multiplied out or proved.
+    """
+    a = a or Arithmetic(record["digits"])
+
+    def tap(place: int) -> Polynomial:
+        return Polynomial({} if is_rehearsal else {monomial_of(place): 2**a.bits}, 0, 1)
+
+    problem = Problem(record["problem"], a, tap)
     objective = problem.as_good_as(record["bound"])
     inequalities = {"1": a.number(1), "objective": objective, **problem.inequalities}
     # The squares of orthonormal taps add up to 1. Biorthogonal taps need a limit.
-    reach = 1
+    reach, rest = 1, a.number(0)
     require(("energy" in record) != problem.family.is_orthogonal, "only a pair has an energy")
     require("energy" in record or "beyond" not in record, "only a pair has a beyond")
     if "energy" in record:
@@ -444,9 +475,9 @@ def check_bound(record: dict[str, Any]) -> Fraction:
             rest = combination(problem, record["beyond"], inequalities | {"energy": -spare})
             # Where the energy is 1 or more, no monomial of the rest exceeds this power of it.
             rest = a.add([rest, a.power(problem.energy, (rest.degree + 1) // 2)])
-            require(rest.size() < 2**a.bits, "larger taps are not ruled out", UnprovedError)
         inequalities["energy"] = spare
     highest = a.span(combination(problem, record["identity"], inequalities), reach)[1]
+    require(rest.size() < 2**a.bits, "larger taps are not ruled out", UnprovedError)
     require(highest < 0, "the identity does not give this bound", UnprovedError)
     low, high = (0, 4) if isinstance(objective, Peak) else a.span(objective)
     return Fraction(high - low) / 2
@@ -455,12 +486,12 @@ def check_bound(record: dict[str, Any]) -> Fraction:
 # Some bank is as good as the value
 
 
-def check_bank(record: dict[str, Any]) -> None:
+def check_bank(record: Record, a: Arithmetic | None = None) -> None:
     """Prove the second claim. Each tap is its decimal plus `radius` times a variable in [-1, 1].
 
     A tap that is given as zero stays there, so that an equation which it settles drops out.
     """
-    a = Arithmetic(whole(record["digits"], 10, MOST_DIGITS, "digits"))
+    a = a or Arithmetic(record["digits"])
     family, radius = Family(record["problem"]["family"]), decimal(record["radius"])
     require(radius * 2**a.bits >= 1 and radius < 1, "the radius is too small for the digits, or 1")
     require(("dual" in record) != family.is_orthogonal, "only a pair has a dual")
@@ -557,8 +588,8 @@ def peak_holds(a: Arithmetic, peak: Peak) -> bool:
 # The whole
 
 
-def load(path: str | Path) -> dict[str, Any]:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def load(path: str | Path) -> Record:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> Record:
         require(len(dict(pairs)) == len(pairs), "a key occurs twice")
         return dict(pairs)
 
@@ -575,7 +606,7 @@ def load(path: str | Path) -> dict[str, Any]:
     return dict(record)
 
 
-def check(record: dict[str, Any]) -> Fraction:
+def check(record: Record) -> Fraction:
     """Raise unless both claims hold. The result is that of `check_bound`."""
     is_known = type(record.get("version")) is int and record["version"] == VERSION
     require(is_known, f"its version is not {VERSION}, and needs a later checker")
@@ -584,12 +615,15 @@ def check(record: dict[str, Any]) -> Fraction:
     fields(record["problem"], "family subject_to", "minimise maximise definitions")
     for key in ("bound", "value", "radius"):
         decimal(record[key])
-    size = check_bound(record)
-    check_bank(record)
-    return size
+    a = Arithmetic(record["digits"])
+    # What is malformed is refused before the long work starts.
+    with suppress(UnprovedError):
+        check_bound(record, a, is_rehearsal=True)
+    check_bank(record, a)
+    return check_bound(record, a)
 
 
-def claim(record: dict[str, Any]) -> list[str]:
+def claim(record: Record) -> list[str]:
     """What a checked certificate proves, as the lines of one sentence."""
     problem = record["problem"]
     sense = "maximise" if "maximise" in problem else "minimise"
@@ -602,6 +636,7 @@ def claim(record: dict[str, Any]) -> list[str]:
     meanings = {
         r"\br[0-9]": "rK is the sum of h[n]*h[n+K] over n",
         r"\bB[0-9]": "BN_I_J is entry (I, J) of the bank's NxN block wavelet transform",
+        r"log": "log is the natural logarithm",
         r"peak\(": "peak(f, e) is the largest squared magnitude of f from frequency e to pi",
     }
     names += [meaning for pattern, meaning in meanings.items() if re.search(pattern, text)]
@@ -616,10 +651,12 @@ def claim(record: dict[str, Any]) -> list[str]:
     ]
 
 
-def report(record: dict[str, Any]) -> str:
-    gap = abs(Decimal(record["value"]) - Decimal(record["bound"]))
-    lines = (textwrap.fill(line, 100, subsequent_indent="    ") for line in claim(record))
-    ending = f"The gap between the bound and the value is {gap:.2e}."
+def report(record: Record) -> str:
+    gap = Context(3, ROUND_UP).subtract(Decimal(record["value"]), Decimal(record["bound"]))
+    # A number that was broken across lines would read as two.
+    wrapper = textwrap.TextWrapper(100, "", "    ", break_long_words=False, break_on_hyphens=False)
+    lines = map(wrapper.fill, claim(record))
+    ending = f"The gap between the bound and the value is {gap.copy_abs():.2e}."
     return "The certificate holds.\n\n" + "\n".join(lines) + f".\n\n{ending}"
 
 

@@ -19,6 +19,8 @@ from symbwt.problem.intervals import evaluator
 _AGREEMENT = 1e-9
 # A constraint with rounded floats may be missed by this share of the size of its terms.
 _FLOAT_NOISE = 1e-13
+# That size is read from how far it can move where the taps move by this much.
+_STEP = 2.0**-10
 
 
 class Gate:
@@ -32,7 +34,7 @@ class Gate:
 
     def __init__(self, instance: Instance, bank: Candidate) -> None:
         self._instance, self._statement = instance, instance.statement
-        self._evaluate = self._evaluator(bank.taps)
+        self._taps, self._evaluate = bank.taps, self._evaluator(bank.taps)
         objective = self._statement.objective
         self.value: Ball = flint.arb(0)
         if objective is not None:
@@ -51,6 +53,10 @@ class Gate:
 
     def misses(self) -> Iterator[str]:
         """Each constraint that the bank is shown to break, or at which it is undefined."""
+        family = self._statement.family
+        is_member = all(self._evaluate(zero).contains(0) for zero in family.equations())
+        if not is_member or self._real(sp.Add(*family.filters[0])) < 0:
+            yield "the taps miss the family's own conditions"
         for zero in self._statement.constraints:
             value = self._evaluate(zero)
             if not value.is_finite() or not abs(value).lower() <= self._allowance(zero):
@@ -63,8 +69,8 @@ class Gate:
     def _allowance(self, zero: sp.Expr) -> Ball:
         if not self._instance.is_lenient or not is_rounded(zero, *self._instance.values.values()):
             return flint.arb(0)
-        size = self._evaluator([flint.arb(0, 1)] * len(self._statement.taps))(zero)
-        return _FLOAT_NOISE * size.abs_upper()
+        nearby = self._evaluator([tap + flint.arb(0, _STEP) for tap in self._taps])(zero)
+        return _FLOAT_NOISE * nearby.abs_upper() / _STEP if nearby.is_finite() else flint.arb(0)
 
     def contradictions(self, found: Findings, claimed: Ball) -> Iterator[str]:
         """Where the objective disagrees with what the method said of it."""

@@ -1,6 +1,7 @@
 """A SymPy expression, as it is written, in ball arithmetic.
 
-This shares nothing with the circuits that the methods run, so it can be their last check.
+The methods run circuits, which share only the single functions and the peak with this. So it can be
+their last check.
 """
 
 import math
@@ -47,7 +48,10 @@ def evaluator(known: Mapping[str, Ball], values: Mapping[str, sp.Expr]) -> Calla
         if isinstance(part, sp.Abs | sp.re | sp.im):
             inner = value(part.args[0])
             return flint.acb({sp.Abs: abs(inner), sp.re: inner.real, sp.im: inner.imag}[type(part)])
-        return flint.acb(_of_reals(part, [value(each).real for each in part.args]))
+        arguments = list(map(value, part.args))
+        if not all(each.imag.contains(0) for each in arguments):
+            return flint.acb(flint.arb.nan())
+        return flint.acb(_of_reals(part, [each.real for each in arguments]))
 
     return value
 
@@ -59,7 +63,7 @@ def _of_reals(function: sp.Expr, arguments: list[Ball]) -> Ball:
         moments, bands = map(int, function.args[:2])
         exponent, _ = sobolev_exponent(np.array(arguments[2:], dtype=float), moments, bands)
         return flint.arb(float(exponent), _EXPONENT_ERROR)
-    return reduce(flint.arb.max if isinstance(function, sp.Max) else flint.arb.min, arguments)
+    return reduce({sp.Max: flint.arb.max, sp.Min: flint.arb.min}[type(function)], arguments)
 
 
 def peak(taps: Sequence[Ball], top: Ball) -> Ball:

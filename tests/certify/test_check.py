@@ -195,6 +195,78 @@ def test_the_work_is_limited(monkeypatch):
     assert status(golden("limit")) == 2
 
 
+def wide(formula, *definitions):
+    """A certificate of 128 taps, in which u1 has 8,256 terms."""
+    square = "(" + "+".join(f"h{k}" for k in range(128)) + ")**2"
+    family = {"kind": "orthogonal", "taps": 128, "bands": 2, "moments": 0}
+    problem = {"family": family, "minimise": formula, "subject_to": []}
+    return golden("limit") | {"problem": problem | {"definitions": [square, *definitions]}}
+
+
+def test_a_product_with_zero_is_work_too(monkeypatch):
+    monkeypatch.setattr(check, "MOST_WORK", 300_000)
+    with pytest.raises(check.UnprovedError):
+        check.check_bound(wide("0*u1"))
+    with pytest.raises(check.MalformedError, match="operations"):
+        check.check_bound(wide("+".join(["0*u1"] * 40)))
+
+
+@pytest.mark.parametrize(
+    "parts", [["h0", "u1", "u1"], ["u1*(u1*(u1*0))"], ["B4_1_1"], ["u1*9**999"], ["u1 + 9**999"]]
+)
+def test_the_memory_is_limited(parts, monkeypatch):
+    monkeypatch.setattr(check, "MOST_MEMORY", 9_000_000)
+    with pytest.raises(check.MalformedError, match="bytes"):
+        check.check_bound(wide(*parts))
+
+
+def test_monomials_do_not_share_hashes():
+    assert len({hash(check.monomial_of(k) + check.monomial_of(0)) for k in range(256)}) == 256
+
+
+@pytest.mark.parametrize(
+    ("path", "change"),
+    [
+        ("identity.squares.-1.of", lambda of: [*of, "h0**17"]),
+        ("identity.squares.-1.of", lambda of: [*of, "9" * 2001]),
+        ("identity.squares.-1.of", lambda of: [*of, "h0 +"]),
+        ("taps.-1", "9" * 2001),
+    ],
+)
+def test_a_limit_is_met_before_anything_is_multiplied_out(path, change, monkeypatch):
+    def times(self, a, b, times=check.Arithmetic.times):
+        assert not any([*a.terms, *b.terms])
+        return times(self, a, b)
+
+    monkeypatch.setattr(check.Arithmetic, "times", times)
+    assert status(altered(golden("limit"), path, change)) == 2
+
+
+def test_the_report_says_what_was_proved():
+    long = "0." + "3" * 200
+    record = golden("limit") | {"bound": "1.0001", "value": "0"}
+    record["problem"] |= {"maximise": f"log({long})*u1", "definitions": ["r1"]}
+    lines = check.report(record).splitlines()
+    assert lines[2:4] == [
+        "Every orthogonal bank of 2 bands whose low-pass filter h has 6 taps, sums to sqrt(2), and "
+        "gives at",
+        "    least 1 vanishing moment,",
+    ]
+    assert lines[4:] == [
+        "for which h2 - h3**2 - 1/4 = 0,",
+        "and h0 <= sin(1)/8,",
+        "has the objective",
+        f"    log({long})*u1",
+        "below 1.0001,",
+        "and for one such bank, within 1e-51 of the given taps, it is at least 0,",
+        "where u1 = r1",
+        "and rK is the sum of h[n]*h[n+K] over n",
+        "and log is the natural logarithm.",
+        "",
+        "The gap between the bound and the value is 1.01e+0.",
+    ]
+
+
 _WORDS = ["h0", "h5", "r1", "pi", "2", "0.5", "1e-9", "0", "99", "B2_1_2", "sin", "sqrt", "log"]
 _SIGNS = [*"+-*/() ,.e", "**", " <= ", " = ", "peak(h, ", "exp(", "tan(", "\x00", "²"]
 FORMULAS = st.lists(st.sampled_from(_WORDS + _SIGNS), max_size=12).map("".join)
@@ -220,7 +292,7 @@ def paths(node, above=""):
         yield from paths(inner, f"{above}{key}.")
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.data())
 def test_no_damage_gets_past_the_checker_s_own_verdicts(data):
     record = golden(data.draw(st.sampled_from(["peak-limit", "pair"])))

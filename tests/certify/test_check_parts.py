@@ -82,6 +82,18 @@ def test_the_equations_hold_for_members_alone(filters, family, count, is_member)
     assert (len(misses), max(misses) < 1e-9) == (count, is_member)
 
 
+def test_the_words_for_a_pair_give_its_delay():
+    # OFF_CENTRE is a member with d as it is, and with d reversed it is biorthogonal but none.
+    h, d = OFF_CENTRE
+    assert h @ d[2:] == pytest.approx(1) == h @ d[::-1][:2]
+    assert "a sum of h[n]*d[n+2] over n of 1" in str(check.Family(pair([h, d], [1, 0], False)))
+    assert "a sum of h[n]*d[n] over n of 1" in str(check.Family(pair([d, d], [1, 0], False)))
+    assert str(check.Family(pair(UNEVEN, [0, 0]))) == (
+        "symmetric biorthogonal bank whose low-pass filters h and d have 2 and 6 taps, sum to the "
+        "same number, 0 or more, and give at least 0 and 0 vanishing moments"
+    )
+
+
 @pytest.mark.parametrize("size", [2, 4, 8])
 def test_the_block_matrix_is_that_of_impulse_trains(size):
     problem, a = at([DB3], orthogonal(6, 1))

@@ -10,6 +10,7 @@ from mpmath import mp
 
 from symbwt import SymbwtWarning, symbolic
 from symbwt.problem import solving
+from symbwt.problem.constants import ball
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.local.charts import Lattice
 from symbwt.symbolic import Problem, power_response, stopband_energy, tap_symbols
@@ -101,12 +102,13 @@ def test_no_disguise_gives_a_false_proof(disguise, plain):
 def lying(monkeypatch):
     """Solves a problem of four taps with a method that offers db2 as proved, whatever is asked."""
 
-    def solve(value=None, above=0, standing="exact", **problem):
+    def solve(value=None, above=0, standing="exact", margin=1e-9, scale=1, **problem):
         def method(instance):
-            taps = Lattice(4).balls([flint.arb.pi() / 3])
+            taps = [ball(sp.S(scale)) * tap for tap in Lattice(4).balls([flint.arb.pi() / 3])]
             own = taps[0] if value is None else flint.arb(value)
-            bank, margin = Candidate(taps, own, standing=standing), flint.arb(1e-9)
-            return Findings("closed form", [bank], own.lower() + above, margin, margin, True)
+            bank, width = Candidate(taps, own, standing=standing), flint.arb(margin)
+            bound = None if above is None else own.lower() + above
+            return Findings("closed form", [bank], bound, width, width, True)
 
         monkeypatch.setattr(solving, "_methods", lambda _: [method])
         return Problem(H4, **{"minimise": H4[0]} | problem).solve()
@@ -123,6 +125,24 @@ def test_the_gate_passes_what_is_true(lying):
     assert (found.proved, found.complete) == (True, True)
     assert lying(float(H0) - 5e-10).proved
     assert lying(subject_to=[sum(H4) - 2**0.5]).proved
+    assert lying(subject_to=[sp.sqrt(H4[0]) <= 1], moments=2).proved
+    assert lying(subject_to=[1e9 * (2**0.5 - sum(H4))]).proved
+
+
+@pytest.mark.parametrize(
+    ("offset", "error", "margin", "agrees"),
+    [
+        # A small value may be off by the method's margin, and a large one by a share of itself.
+        (-0.48, 5e-10, 1e-9, True),
+        (-0.48, 5e-10, 1e-10, False),
+        (-0.48, 2e-9, 1, False),
+        (-1000, 5e-7, 0, True),
+        (-1000, 2e-6, 1, False),
+    ],
+)
+def test_the_gate_allows_a_method_its_rounding(offset, error, margin, agrees, lying):
+    found = lying(float(H0) + offset + error, None, margin=margin, minimise=H4[0] + offset)
+    assert ("not what the method found" not in found.reason) == agrees
 
 
 @pytest.mark.parametrize(
@@ -134,6 +154,11 @@ def test_the_gate_passes_what_is_true(lying):
         ({"subject_to": [sum(H4) - 2**0.5, H4[0] - H0 - TINY]}, "miss the constraint"),
         ({"subject_to": [sum(H4) - 2**0.5, H4[0] - float(H0) - 1e-12]}, "miss the constraint"),
         ({"subject_to": [1 / (H4[0] - H0)]}, "miss the constraint"),
+        # Floats excuse nothing of a constraint that is huge or infinite at other taps.
+        ({"subject_to": [sum(H4) - 2**0.5, 1 / H4[0] - 2**0.5]}, "miss the constraint"),
+        ({"subject_to": [sum(H4) - 2**0.5, 1 / (H4[0] - 0.483) - 2**0.5]}, "miss the constraint"),
+        ({"subject_to": [sum(H4) - 2**0.5, sp.exp(-99 * H4[0]) - 2**0.5]}, "miss the constraint"),
+        ({"subject_to": [sp.Max(sp.sqrt(H4[3]), -1) <= 1]}, "pass the limit"),
         ({"subject_to": [H4[0] <= H0 - TINY]}, "pass the limit"),
         ({"subject_to": [sp.sqrt(H4[3]) <= 1]}, "pass the limit"),
         ({"subject_to": [symbolic.stopband_peak(H4, sp.pi / 2) <= 1 - TINY]}, "pass the limit"),
@@ -149,6 +174,15 @@ def test_the_gate_stops_a_method_that_is_wrong(lie, reason, lying):
     assert (found.proved, found.proof.checkable) == (False, False)
     assert reason in found.reason
     assert found.best.value == pytest.approx(float(H0), abs=1e-16)
+
+
+@pytest.mark.parametrize(
+    "lie", [{"scale": 1 + TINY}, {"scale": 1 + TINY, "moments": 0}, {"scale": -1, "moments": 0}]
+)
+def test_the_gate_stops_taps_from_outside_the_family(lie, lying):
+    found = lying(**lie)
+    assert (found.proved, found.complete) == (False, False)
+    assert "the family's own conditions" in found.reason
 
 
 def test_a_complex_symbol_is_not_taken_for_real_in_silence():

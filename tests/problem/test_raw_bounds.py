@@ -28,7 +28,9 @@ def convex(monkeypatch):
         "_strongest",
         lambda each, _: seen.append(by_convexity.by_convexity(each)) or seen[-1],
     )
-    return lambda objective: symbolic.Problem(H, minimise=objective).solve() and seen[-1]
+    return lambda goal, *limits: (
+        symbolic.Problem(H, minimise=goal, subject_to=limits).solve() and seen[-1]
+    )
 
 
 @pytest.mark.parametrize("offset", [-5, 5])
@@ -44,6 +46,22 @@ def test_what_is_not_linear_lowers_the_bound_and_widens_the_margin(convex, monke
     found = convex(ENERGY - H[1] ** 2 / 10**4)
     assert float(found.bound) == pytest.approx(LEAST - 1e-4, abs=1e-10)
     assert float(found.margin) == pytest.approx(2e-4)
+
+
+def test_what_is_not_linear_in_a_limit_loosens_it_and_leaves_the_bank_in_doubt(convex, monkeypatch):
+    monkeypatch.setattr(lags, "_NEGLIGIBLE", 1e-2)
+    exact, rough = sp.Rational(1, 10) <= ENERGY, ENERGY + H[1] ** 2 / 10**4 >= sp.Rational(1, 5)
+    assert convex(ENERGY, exact).banks[0].standing == "exact"
+    found = convex(ENERGY, exact, rough)
+    assert float(found.bound) == pytest.approx(0.2 - 1e-4, abs=1e-12)
+    assert found.banks[0].standing == "rough"
+
+
+def test_a_limit_binds_the_least_peak(convex):
+    # The energy is the mean of |H|² over the band, times 2/5, so the peak is at least 5/2 of it.
+    found = convex(symbolic.stopband_peak(H, 3 * sp.pi / 5), sp.Rational(1, 5) <= ENERGY)
+    assert found.proved
+    assert 0.5 <= found.bound < 1
 
 
 @pytest.mark.parametrize(
