@@ -164,13 +164,72 @@ HARMLESS = {
         ],
     },
     "symbwt/problem/methods/convex.py": {
-        "The problem is refused all the same, in other words": [
-            "_lag_forms: never place < moments"
+        UNSEEN: ["findings: without share…"],
+        WEAKER: ["findings: never form.error…"],
+        "The gate puts the objective's own value in its place": [
+            "findings: never problem.goal.error…",
+            "findings: 1000000.0 times …",
         ],
-        UNSEEN: [
-            "_lag_forms: lower for …",
-            "findings: without share…",
+        "It sets the digits of a certificate, which is then checked": [
+            "findings: min for abs(value)… #2",
+            "findings: signed value #2",
         ],
+    },
+    "symbwt/problem/methods/lags.py": {
+        "The problem is declined all the same, or its other terms join the error": [
+            "lag_terms: …max(circuit.degrees, default=0)…",
+            "__init__: never circuit.selected…",
+            "__init__: without len(kept) != len(self.support)",
+        ],
+        "A cosine that is certainly inside (-1, 1) is still one": ["_circle_zeros: without noise"],
+    },
+    "symbwt/problem/methods/univariate.py": {
+        "It moves the point at which the work is given up": [
+            "_MOST_WORK: …",
+            "_remainder: without polynomial.coefficient(0).height_bits()",
+        ],
+        "Any row gives the same solutions, or fails the test of the gcd": ["shape_of: without 1"],
+        "It only repeats work, or reduces S-polynomials that need not be": [
+            "shape_of: always simple.degree() < len(monomials)",
+            "_next_pair: without not any(map(min, *pair))",
+            "_next_pair: without any(…",
+            "_next_pair: all for any((_divides…",
+            "_standard_monomials: without monomial in found",
+        ],
+        SAME: ["shape_of: half of 0 * t"],
+    },
+    "symbwt/problem/methods/elimination.py": {
+        "Freedom with no equations is declined just before": [
+            "by_elimination: without not freedom"
+        ],
+        "A narrower margin only makes the proof harder, and calls fewer banks tied": [
+            "by_elimination: half of 4 * max(…",
+            "by_elimination: min for max((value.rad()…",
+        ],
+        WEAKER: [
+            "eliminated: always max(each) > 0",
+            "_solutions: …16 * factor.degree()",
+            "_solutions: …factor.numer().height_bits() * 2",
+        ],
+        "It trims the guard digits of balls that still hold the taps": ["_solutions: without 6"],
+        "The same roots are written in another form": ["_real_roots: … polynomial.degree() <= 4"],
+    },
+    "symbwt/problem/methods/spectral.py": {
+        "Both forms enclose the same root; on the cut one is wider": ["_inner_zero: never (x * x)…"]
+    },
+    "symbwt/problem/gate.py": {
+        "Any small step measures the same size": ["_STEP: …"],
+        WEAKER: [
+            "_real: without self._statement.is_polynomial",
+            "contradictions: upper for abs(self.value - claimed).lower()",
+            "contradictions: lower for allowed.upper()",
+        ],
+        "The maximum that follows restores the size": ["contradictions: signed claimed"],
+    },
+    "symbwt/problem/intervals.py": {
+        "Only a symbol prints as a name": ["value: without part.is_Symbol"],
+        WEAKER: ["peak: half of 3 * len(taps)"],
+        "The taps' balls already hold the drift": ["peak: without drift"],
     },
     "symbwt/problem/methods/subdivision.py": {SPARE: ["_series: half of 2 * …"]},
     "symbwt/problem/findings.py": {UNSEEN: ["gap: lower for …"]},

@@ -104,6 +104,12 @@ def test_an_objective_must_be_defined_at_every_solution():
         found(minimise=sp.log(H[0]), moments=2)
 
 
+def test_taps_that_fall_short_of_the_digits_are_declined():
+    instance = Instance(Statement(H, None, None, [H[0] - 1 / sp.sqrt(32)], 1), {}, 100)
+    with working_digits(40), pytest.raises(TooLargeError, match="too close"):
+        by_elimination(instance)
+
+
 def test_long_filters_are_listed_without_exact_taps():
     findings = found(taps=symbolic.tap_symbols(12), moments=6)
     filters = np.array([bank.taps for bank in findings.banks], dtype=float)

@@ -154,6 +154,7 @@ def test_the_gate_allows_a_method_its_rounding(offset, error, margin, agrees, ly
         ({"subject_to": [sum(H4) - 2**0.5, H4[0] - H0 - TINY]}, "miss the constraint"),
         ({"subject_to": [sum(H4) - 2**0.5, H4[0] - float(H0) - 1e-12]}, "miss the constraint"),
         ({"subject_to": [1 / (H4[0] - H0)]}, "miss the constraint"),
+        ({"subject_to": [sp.exp(sp.exp(10**4 * H4[0])) - 2]}, "miss the constraint"),
         # Floats excuse nothing of a constraint that is huge or infinite at other taps.
         ({"subject_to": [sum(H4) - 2**0.5, 1 / H4[0] - 2**0.5]}, "miss the constraint"),
         ({"subject_to": [sum(H4) - 2**0.5, 1 / (H4[0] - 0.483) - 2**0.5]}, "miss the constraint"),
