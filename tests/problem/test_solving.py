@@ -12,6 +12,7 @@ from symbwt import SymbwtError, SymbwtWarning, symbolic
 from symbwt.certify.subdivision import torus
 from symbwt.problem import solving
 from symbwt.problem.local.charts import Lattice
+from symbwt.problem.methods import subdivision
 from symbwt.problem.methods import univariate as shape
 from symbwt.symbolic import Problem, tap_symbols
 from tests.problem.random_problems import Case, unorthogonality
@@ -314,3 +315,9 @@ def test_a_solution_shows_plots_and_transforms(rng):
 def test_bad_problems_get_a_clear_error(options, values, message):
     with pytest.raises(SymbwtError, match=message):
         Problem(H6, **options).solve(values)
+
+
+def test_a_problem_in_too_many_angles_is_not_expanded_in_them(monkeypatch):
+    monkeypatch.setattr(subdivision, "LatticeForm", lambda _: pytest.fail("it was expanded"))
+    found = Case.long(1, 10).problem().solve()
+    assert (found.method, found.proved) == ("relaxation", True)

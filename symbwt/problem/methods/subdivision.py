@@ -10,6 +10,7 @@ from mpmath import iv
 from symbwt.certify.subdivision.series import TURN, Series
 from symbwt.certify.subdivision.torus import MARGIN, least
 from symbwt.core.arrays import FloatArray
+from symbwt.core.errors import SymbwtError
 from symbwt.core.optional import flint
 from symbwt.core.rounding import ROUNDOFF
 from symbwt.problem.constants import Ball
@@ -17,8 +18,9 @@ from symbwt.problem.expansion import TooLargeError
 from symbwt.problem.findings import Candidate, Findings
 from symbwt.problem.instance import Instance
 from symbwt.problem.local.charts import chart_of
+from symbwt.problem.local.landscape import EQUATIONS, OBJECTIVE, Landscape
 from symbwt.problem.methods.closed_form import half_angle_rows
-from symbwt.problem.reduction import FourierSum, LatticeForm, Phases
+from symbwt.problem.reduction import MOST_EXPANDED_TAPS, FourierSum, LatticeForm, Phases
 
 MOST_PHASES = 3
 # Where the constraints leave no freedom, they alone rule out nearly every box.
@@ -28,6 +30,8 @@ _MOST_TERMS = 3000
 _MOST_PRODUCTS = 3e7
 # A term this small beside the rest is taken for rounding in the user's numbers: an error.
 _NEGLIGIBLE = 1e-14
+# A slope this large beside the steepest is no rounding.
+_EVIDENT = 1e-2
 
 _DEGENERATE = "some stationary points form curves or are degenerate, and one stands for each value"
 _UNDECIDED = "the subdivision ran out of work before every stationary point was isolated"
@@ -35,7 +39,11 @@ _OVERDETERMINED = "there are more constraints than angles, and they are met with
 
 
 def by_subdivision(instance: Instance) -> Findings:
-    form = LatticeForm(instance.in_lattice)
+    circuit = instance.in_lattice
+    if 2 * MOST_PHASES + 2 < len(circuit.taps) <= MOST_EXPANDED_TAPS:
+        # Expanding can take longer than the relaxation that would follow.
+        _check_limits(_evident_phases(instance), [0] * len(circuit.outputs))
+    form = LatticeForm(circuit)
     goal, *conditions = form.sums(instance.constant, lambda *terms: sum(terms, flint.arb(0)))
     if not all(map(_weighty, conditions)):
         raise TooLargeError("a constraint is the same for every bank")
@@ -116,6 +124,20 @@ def _floor(instance: Instance) -> Ball:
     )
     lowest = math.nextafter(float((instance.statement.sign * span).a), -math.inf)
     return flint.arb(lowest)
+
+
+def _evident_phases(instance: Instance) -> int:
+    """At least so many phases matter: the rank of the slopes at some random angles."""
+    if not instance.statement.is_polynomial:
+        return 0
+    try:
+        landscape = Landscape(instance)
+    except SymbwtError:
+        return 0
+    points = landscape.starts(16, np.random.default_rng(0))
+    slopes = np.hstack([landscape.rows(group, points)[1] for group in (OBJECTIVE, EQUATIONS)])
+    sizes = np.linalg.svd(np.vstack(slopes), compute_uv=False)
+    return int((sizes > _EVIDENT * max(sizes[0], 1)).sum())
 
 
 def _check_limits(phases: int, lengths: list[int]) -> None:
