@@ -56,7 +56,7 @@ class Request:
             raise SymbwtError("objective belongs to the method 'gain', not to 'invert'")
         if self.method == "gain" and self.pick != "error":
             raise SymbwtError("pick chooses among the minima of the method 'invert', not of 'gain'")
-        check_flag("prove_gain", self.prove_gain)
+        check_flag("certify", self.prove_gain)
         if self.prove_gain and self.objective == "sparsity":
             raise SymbwtError("certify proves a gain, not sparsity; drop one of the two")
         if self.method == "gain" and self.prove_gain and max(taps, self.tree.size) > MAX_CERTIFIED:
@@ -110,6 +110,7 @@ def design_tree(
 ) -> Tree:
     """The tree of a design. The taps default to the size, as far as they go."""
     check_size(size, MAX_SIZE)
+    check_choice("method", method, get_args(Method))
     most = most_taps(size, method)
     taps = min(size, most) if taps is None else taps
     check_taps(taps, most)

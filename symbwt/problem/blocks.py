@@ -10,7 +10,7 @@ import sympy as sp
 
 from symbwt.banks.conventions import Matching, definite_matching
 from symbwt.core.checks import check_choice, check_count, check_size, check_taps
-from symbwt.core.errors import SymbwtError
+from symbwt.core.errors import SymbwtError, brief
 from symbwt.data.models import AR1, Autocorrelation
 from symbwt.problem.constants import as_expression, without_floats
 from symbwt.problem.measures import CodingGain, SobolevExponent, StopbandPeak, filtered_lags
@@ -96,7 +96,7 @@ def band_variance(taps: Taps, model: Any, band: str = "L") -> sp.Expr:
     """
     check_taps(len(h := _taps(taps)))
     if not isinstance(band, str) or not band or set(band) - set("LH"):
-        raise SymbwtError(f"a band is a path of L and H, such as 'LH', not {band!r}")
+        raise SymbwtError(f"a band is a path of L and H, such as 'LH', not {brief(band)}")
     _check_leaves(len(h) ** 2 * (2 * len(h)) ** (len(band) - 1), "band")
     sequence = _autocorrelation(model, (len(h) - 1) * (2 ** len(band) - 1) + 1)
     for letter in band:
@@ -163,7 +163,8 @@ def pulse_distance(taps: Taps, pulse: Any, levels: int = 3, shift: int = 0) -> s
     check_taps(len(h := _taps(taps)))
     if not isinstance(levels, Integral) or levels < 1 or not isinstance(shift, Integral):
         raise SymbwtError(
-            f"levels must be 1 or more, and shift whole; they are {levels!r} and {shift!r}"
+            f"levels must be 1 or more, and shift whole; they are {brief(levels)} and "
+            f"{brief(shift)}"
         )
     _check_leaves(len(h) ** min(int(levels), 64), "wavelet")
     samples = [_exact(sample, "a pulse's sample") for sample in _listed(pulse, "the pulse")]

@@ -218,6 +218,6 @@ def _claim(
             + rounded_up(gap, 1e-320)
             + ", a gap that is too wide to call it optimal" * (not proved)
         )
-    meanings = [f"{name} = {number}" for name, number in values.items()]
+    meanings = [f"{name} = {sp.sstr(number, full_prec=False)}" for name, number in values.items()]
     meanings += ["rK is the sum of h[n]*h[n+K] over n"] * bool(used)
     return "; ".join([claim + f", where {' and '.join(meanings)}" * bool(meanings), *notes])
