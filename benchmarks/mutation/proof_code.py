@@ -85,7 +85,9 @@ GUARDS = {
     "symbwt/problem/gate.py": Guard(["tests/problem/test_gate.py", "-kthe_gate"]),
     "symbwt/problem/intervals.py": Guard(_tests("problem", "intervals")),
     "symbwt/certify/check.py": Guard(
-        _tests("certify", "check_parts", "check", without="damage or python or script")
+        _tests(
+            "certify", "check_edges", "check_parts", "check", without="damage or python or script"
+        )
     ),
     "symbwt/problem/methods/subdivision.py": Guard(_RAW, "_series _floor"),
     "symbwt/design/lifting/word_lengths.py": Guard(_tests("design/lifting", "fixed_point")),
