@@ -18,6 +18,38 @@ HARMLESS_ANYWHERE = {
 }
 
 HARMLESS = {
+    "symbwt/certify/check.py": {
+        "It moves an estimate of the work or the memory, on which no claim rests": [
+            "keep: without 1",
+            "add: without 10",
+            "times: without 10",
+            "has_zero: …len(slopes)",
+            "has_zero: one power less in len(slopes) ** 2",
+            "has_zero: without len(variables)",
+            "peak_holds: …degree ** 2…",
+            "peak_holds: without 100",
+        ],
+        "Any precision or rounding gives a true proof, as its error is counted": [
+            "__init__: floor for math.ceil(…",
+            "__init__: half of 4 * self.bits",
+            "times: without half",
+        ],
+        "The error is the whole width, of which half would do": ["enclosing: without 1"],
+        WEAKER: ["check_bank: half of 2 ** a.bits", "peak_holds: one power less in 2 ** 200"],
+        "A later test gives the same verdict": [
+            "check_bank: without len(rows) <= len(centres)",
+            "check_bank: always len(rows) <= len(centres)",
+            "peak_holds: without row[0] <= 0",
+            "peak_holds: never row[0] <= 0",
+        ],
+        "An earlier test has refused anything else": ["__init__: without type(record) is dict #2"],
+        SAME: [
+            "__init__: max for min(k, n - 1 - k)",
+            "__str__: all for any(self.moments)",
+            "name: without name not in self.names…",
+            "peak_holds: without 1",
+        ],
+    },
     "symbwt/certify/subdivision/series.py": {
         SPARE: [
             "__init__: without 512",

@@ -6,7 +6,7 @@ import pytest
 
 from symbwt.certify import check
 from symbwt.certify.check import Arithmetic, MalformedError, Polynomial, UnprovedError
-from tests.certify.certificates import golden
+from tests.certify.certificates import altered, golden, status
 from tests.certify.test_check_parts import at, forged, orthogonal, pair
 
 TWO = {"family": pair([[1, 1], [1, 1]], [0, 0], False)}
@@ -55,6 +55,22 @@ def test_long_numbers_are_more_work(digits, bits, most):
     a.spend(most, bits)
     with pytest.raises(MalformedError, match="operations"):
         a.spend(1, bits)
+
+
+def test_each_term_that_is_touched_is_work():
+    a, many, zero = Arithmetic(10), Polynomial(dict.fromkeys(range(1000), 1)), Polynomial({})
+    a.add([many])
+    a.times(many, zero)
+    a.times(zero, many)
+    assert a.work >= 3000
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [("problem.subject_to", ""), ("problem.family.moments", [0]), ("problem.family", 5)],
+)
+def test_a_part_of_the_wrong_shape_is_refused(path, value):
+    assert status(altered(golden("pair"), path, value)) == 2
 
 
 def test_all_passes_share_the_work(monkeypatch):

@@ -105,7 +105,9 @@ def test_an_objective_must_be_defined_at_every_solution():
 
 
 def test_taps_that_fall_short_of_the_digits_are_declined():
-    instance = Instance(Statement(H, None, None, [H[0] - 1 / sp.sqrt(32)], 1), {}, 100)
+    # The two zero taps are exact, and db2's are not.
+    h = symbolic.tap_symbols(6)
+    instance = Instance(Statement(h, None, None, h[:2], 2), {}, 100)
     with working_digits(40), pytest.raises(TooLargeError, match="too close"):
         by_elimination(instance)
 
