@@ -136,7 +136,7 @@ def _evident_phases(instance: Instance) -> int:
         return 0
     points = landscape.starts(16, np.random.default_rng(0))
     slopes = np.hstack([landscape.rows(group, points)[1] for group in (OBJECTIVE, EQUATIONS)])
-    sizes = np.linalg.svd(np.vstack(slopes), compute_uv=False)
+    sizes = np.linalg.svd(slopes.reshape(-1, points.shape[1]), compute_uv=False)
     return int((sizes > _EVIDENT * max(sizes[0], 1)).sum())
 
 
