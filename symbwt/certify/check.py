@@ -314,6 +314,7 @@ class Family:
     def __str__(self) -> str:
         taps, moments = (" and ".join(map(str, each)) for each in (self.lengths, self.moments))
         moments = f"at least {moments} vanishing moment{'s' * (moments != '1')}"
+        moments = moments if any(self.moments) else "any number of vanishing moments"
         if self.is_orthogonal:
             total = f"sqrt({self.bands})" if any(self.moments) else "0 or more"
             return (

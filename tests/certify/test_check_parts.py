@@ -90,7 +90,7 @@ def test_the_words_for_a_pair_give_its_delay():
     assert "a sum of h[n]*d[n] over n of 1" in str(check.Family(pair([d, d], [1, 0], False)))
     assert str(check.Family(pair(UNEVEN, [0, 0]))) == (
         "symmetric biorthogonal bank whose low-pass filters h and d have 2 and 6 taps, sum to the "
-        "same number, 0 or more, and give at least 0 and 0 vanishing moments"
+        "same number, 0 or more, and give any number of vanishing moments"
     )
 
 
