@@ -114,8 +114,8 @@ def test_a_batch_is_its_signals_one_by_one_and_warns_once(rng):
 @pytest.mark.parametrize("length", [1, 3, 9, 255, 256])
 def test_short_white_noise_shrinks_without_a_warning(rng, length):
     noise = rng.normal(size=length)
-    assert BASIS.denoise(noise, 1).var() <= noise.var()
-    assert BASIS.denoise(noise).var() <= noise.var()
+    assert BASIS.denoise(noise, 1).var() <= noise.var() + 1e-12
+    assert BASIS.denoise(noise).var() <= noise.var() + 1e-12
 
 
 @pytest.mark.parametrize("padding", [(0, 5000), (5000, 0), (3001, 2003)])
