@@ -78,7 +78,7 @@ def stock_wavelets(most_taps=None):
         wavelet = pywt.Wavelet(name)
         if wavelet.dec_len <= (most_taps or wavelet.dec_len):
             yield wavelet
-            yield pywt.Wavelet(f"{name} reversed", wavelet.inverse_filter_bank)
+            yield pywt.Wavelet(f"{name} reversed", [taps[::-1] for taps in wavelet.filter_bank])
 
 
 def dyadic(samples, wavelet):

@@ -41,7 +41,7 @@ class Basis:
         The free lattice angles of each node that is split.
     stock : dict
         The wavelet's name, for each node that kept a stock bank. Here and in `held_out` a name
-        means what it does to `pywt.wavedec`, and "reversed" is its ``inverse_filter_bank``.
+        means what it does to `pywt.wavedec`, and "reversed" runs each of its filters backwards.
     held_out : HeldOutSnr
         How the same fit fares on data that it has not seen.
     spectrum : ndarray

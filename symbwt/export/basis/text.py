@@ -82,7 +82,10 @@ def trial_legend(trial: HeldOutSnr, keep: float | None = None) -> str:
             "is a cosine transform of frames that are two hops long and overlap by one."
         )
     if any(name.endswith("reversed") for name in _names(trial)):
-        words += ' "Reversed" filters run backwards: PyWavelets\' inverse_filter_bank.'
+        words += (
+            ' "Reversed" filters run backwards: give pywt.Wavelet the filter_bank '
+            "[f[::-1] for f in wavelet.filter_bank]."
+        )
     return words
 
 
