@@ -23,14 +23,13 @@ from symbwt.problem.methods.convex import by_convexity
 from symbwt.problem.methods.elimination import by_elimination
 from symbwt.problem.methods.relaxation import by_relaxation
 from symbwt.problem.methods.search import by_search, from_start
-from symbwt.problem.methods.subdivision import by_subdivision
+from symbwt.problem.methods.subdivision import SUBDIVIDED_TAPS, by_subdivision
 from symbwt.problem.presenting import FIRST, presented
 from symbwt.problem.solution import Solution
 from symbwt.problem.statement import Statement
 
 _MOST_DIGITS = 1000
 _DOUBLE_DIGITS = 17
-SUBDIVIDED_TAPS = 8
 # With more coordinates, a descent's end is refined only if digits are asked for.
 _MOST_REFINED = 16
 _SAME_FILTER, _OTHER_FILTER = 1e-4, 0.02

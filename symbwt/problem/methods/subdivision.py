@@ -23,6 +23,8 @@ from symbwt.problem.methods.closed_form import half_angle_rows
 from symbwt.problem.reduction import MOST_EXPANDED_TAPS, FourierSum, LatticeForm, Phases
 
 MOST_PHASES = 3
+# No lattice of this length has more.
+SUBDIVIDED_TAPS = 2 * MOST_PHASES + 2
 # Where the constraints leave no freedom, they alone rule out nearly every box.
 _MOST_PHASES_WITHOUT_FREEDOM = 4
 # The product of the sums' lengths, which Lagrange's minors multiply.
@@ -40,7 +42,7 @@ _OVERDETERMINED = "there are more constraints than angles, and they are met with
 
 def by_subdivision(instance: Instance) -> Findings:
     circuit = instance.in_lattice
-    if 2 * MOST_PHASES + 2 < len(circuit.taps) <= MOST_EXPANDED_TAPS:
+    if SUBDIVIDED_TAPS < len(circuit.taps) <= MOST_EXPANDED_TAPS:
         # Expanding can take longer than the relaxation that would follow.
         _check_limits(_evident_phases(instance), [0] * len(circuit.outputs))
     form = LatticeForm(circuit)

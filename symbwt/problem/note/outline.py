@@ -4,14 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from symbwt.problem.expansion import TooLargeError
-from symbwt.problem.methods.subdivision import MOST_PHASES
+from symbwt.problem.methods.subdivision import MOST_PHASES, SUBDIVIDED_TAPS
 from symbwt.problem.note import tap_steps
 from symbwt.problem.note.draft import Draft
 from symbwt.problem.note.lattice_steps import add_lattice_steps
 from symbwt.problem.note.result_steps import add_result
 from symbwt.problem.reduction import Reduced
 from symbwt.problem.solution import Solution
-from symbwt.problem.solving import SUBDIVIDED_TAPS, solve
+from symbwt.problem.solving import solve
 from symbwt.problem.statement import Statement
 from symbwt.symbolic.derivation import Derivation
 
